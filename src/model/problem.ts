@@ -1,0 +1,35 @@
+export interface Position {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** A fault in the user's files: where, what, and what to do. */
+export interface Problem extends Position {
+  severity: 'error' | 'warning';
+  message: string;
+}
+
+/** The keys and list indexes that lead to a value in a document. */
+export type Path = readonly (string | number)[];
+
+/** A fault that the user can mend. It is printed without a stack trace. */
+export class UserError extends Error {}
+
+export function formatProblem(problem: Problem): string {
+  const label = problem.severity === 'warning' ? 'warning: ' : '';
+  return `${problem.file}:${problem.line}:${problem.column}: ${label}${problem.message}`;
+}
+
+export function isError(problem: Problem): boolean {
+  return problem.severity === 'error';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system or library error. */
+export function codeOf(error: unknown): unknown {
+  return typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
+}

@@ -1,0 +1,32 @@
+import type { Value } from './value.js';
+
+/** One row of a sensor, by column name. A cell that the device did not give is absent. */
+export type SensorRow = ReadonlyMap<string, Value>;
+
+/** How a sensor's rows arrive, which decides when a row is sampled, gone or gray. */
+export type Delivery = 'polled' | 'streamed' | 'event';
+
+/** What a sensor saw at one moment. `time` is in whole milliseconds since the epoch. */
+export type Batch =
+  /** A complete poll, one period of a stream, or events. */
+  | { type: 'rows'; time: number; rows: readonly SensorRow[] }
+  /** `reason` reaches status commits, so it holds no secret and nothing that differs between equal failures. */
+  | { type: 'failed'; time: number; reason: string }
+  /** The device restarted. Comes before the first rows from after the restart. */
+  | { type: 'restart'; time: number }
+  /** Each row holds the keys of a row that is gone. */
+  | { type: 'delete'; time: number; rows: readonly SensorRow[] };
+
+/** A column that wraps at 2^32. */
+export interface Counter32 {
+  /** For a counter of octets, the column that holds the link's speed in bits a second. */
+  speedColumn?: string;
+}
+
+/** What a rule needs to know about the table, path or topic that it reads. */
+export interface TargetShape {
+  delivery: Delivery;
+  /** Says what is wrong with a column's name, and what to write in its place. */
+  checkColumn(column: string): string | undefined;
+  counter32(column: string): Counter32 | undefined;
+}
