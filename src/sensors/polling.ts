@@ -3,7 +3,7 @@ import { formatDuration } from '../model/duration.js';
 import { messageOf } from '../model/problem.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import type { Job } from './sensor.js';
-import { sleep } from './sleep.js';
+import { LONGEST_TIMER_MS, sleep } from './sleep.js';
 
 export interface Poll {
   rows: readonly SensorRow[];
@@ -33,13 +33,15 @@ export async function pollRepeatedly(
   deliver: (batch: Batch) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  let due = Math.min(Date.now() + job.startDelayMs, firstSlotFrom(Date.now(), job));
+  let due = Math.min(Date.now() + Math.round(job.startDelayMs), firstSlotFrom(Date.now(), job));
   while (await sleep(due - Date.now(), signal)) {
     // After a suspend or a step of the clock, the scheduled time would misdate the sample.
     const time = Math.abs(Date.now() - due) > job.periodMs ? Date.now() : due;
     const batches = await pollOnce(time, job, poll, signal);
-    if (signal.aborted) return;
-    batches.forEach((batch) => deliver(batch));
+    for (const batch of batches) {
+      if (signal.aborted) return;
+      deliver(batch);
+    }
 
     const planned = firstSlotFrom(time + job.periodMs / 2, job);
     due = firstSlotFrom(Date.now() - job.periodMs / 2, job);
@@ -57,7 +59,7 @@ async function pollOnce(
   const deadlineMs = Math.max(SHORTEST_DEADLINE_MS, 3 * job.periodMs);
   const attempt = new AbortController();
   const cancel = (): void => attempt.abort();
-  const timer = setTimeout(cancel, Math.min(deadlineMs, 2 ** 31 - 1));
+  const timer = setTimeout(cancel, Math.min(deadlineMs, LONGEST_TIMER_MS));
   signal.addEventListener('abort', cancel);
   try {
     const { rows, restarted } = await poll(attempt.signal);

@@ -1,13 +1,25 @@
+/** About 25 days. Node fires a longer timer at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** Resolves true after `ms`, or false as soon as `signal` aborts. */
-export function sleep(ms: number, signal: AbortSignal): Promise<boolean> {
-  if (signal.aborted) return Promise.resolve(false);
+export async function sleep(ms: number, signal: AbortSignal): Promise<boolean> {
+  let left = Math.max(0, ms);
+  do {
+    await runTimer(Math.min(left, LONGEST_TIMER_MS), signal);
+    left -= LONGEST_TIMER_MS;
+  } while (left > 0 && !signal.aborted);
+  return !signal.aborted;
+}
+
+function runTimer(ms: number, signal: AbortSignal): Promise<void> {
+  if (signal.aborted) return Promise.resolve();
   return new Promise((resolve) => {
     const finish = (): void => {
       clearTimeout(timer);
       signal.removeEventListener('abort', finish);
-      resolve(!signal.aborted);
+      resolve();
     };
-    const timer = setTimeout(finish, Math.max(0, ms));
+    const timer = setTimeout(finish, ms);
     signal.addEventListener('abort', finish);
   });
 }

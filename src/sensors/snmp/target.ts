@@ -1,0 +1,34 @@
+import { createHash } from 'node:crypto';
+import { pollRepeatedly } from '../polling.js';
+import type { Job, Target } from '../sensor.js';
+import { checkSettings } from './credentials.js';
+import type { ReadRows } from './poller.js';
+
+/** The columns that every row has, whatever the MIB says. */
+export const OWN_COLUMNS = ['index', 'host'];
+
+/** What a table and a list of scalars do differently. */
+export interface Source extends Pick<Target, 'name' | 'isNamed' | 'checkColumn' | 'counter32'> {
+  /** Everything from the MIB that decides what the rows hold. */
+  facts: unknown;
+  rowReader(job: Job): ReadRows;
+}
+
+export function createTarget(source: Source): Target {
+  return {
+    name: source.name,
+    definition: createHash('sha256').update(JSON.stringify(source.facts)).digest('hex'),
+    delivery: 'polled',
+    isNamed: source.isNamed,
+    checkColumn: source.checkColumn,
+    counter32: source.counter32,
+    settingsOf: ({ host, snmp }) => ({ host, snmp }),
+    checkConnection: ({ snmp }) => checkSettings(snmp),
+    async collect(job, deliver, signal) {
+      // This loads net-snmp, which commands that only read files do without.
+      const { Poller } = await import('./poller.js');
+      const poller = new Poller(job, source.rowReader(job));
+      await pollRepeatedly(job, (attempt) => poller.poll(attempt), deliver, signal);
+    },
+  };
+}
