@@ -1,6 +1,6 @@
 import { isFailure, type Agent, type Varbind } from './agent.js';
 import { Tag } from './ber.js';
-import { suffixOf } from './oid.js';
+import { compareOids, suffixOf } from './oid.js';
 import type { ReplySize } from './reply-size.js';
 
 const SYS_UP_TIME = '1.3.6.1.2.1.1.3.0';
@@ -67,6 +67,15 @@ export class Reader {
   /** The suffix of the first OID below `root` that follows `from`. */
   async firstBelow(root: string, from = root): Promise<string | undefined> {
     const next = (await this.agent.getFollowing([from], 1))[0]?.[0];
-    return next && next.type !== Tag.endOfMibView ? suffixOf(next.oid, root) : undefined;
+    return next && suffixOfNext(next, from, root);
   }
+}
+
+/** The suffix of what an agent gave as following `previous`, or undefined once it has left `root`. */
+export function suffixOfNext(next: Varbind, previous: string, root: string): string | undefined {
+  if (next.type === Tag.endOfMibView) return undefined;
+  if (compareOids(next.oid, previous) <= 0) {
+    throw new Error("the agent's OIDs do not increase, so the table cannot be read to its end");
+  }
+  return suffixOf(next.oid, root);
 }

@@ -1,7 +1,7 @@
 import type { Varbind } from './agent.js';
 import { Tag } from './ber.js';
-import { compareOids, suffixOf } from './oid.js';
-import type { Reader } from './reader.js';
+import { compareOids } from './oid.js';
+import { suffixOfNext, type Reader } from './reader.js';
 
 export const MOST_ROWS = 200_000;
 
@@ -58,11 +58,7 @@ function readStretch(column: string, start: string, run: readonly Varbind[]): St
   const cells: Stretch['cells'] = [];
   let previous = start;
   for (const varbind of run) {
-    if (varbind.type === Tag.endOfMibView) return { column, cells, reachesEnd: true };
-    if (compareOids(varbind.oid, previous) <= 0) {
-      throw new Error("the agent's OIDs do not increase, so the table cannot be read to its end");
-    }
-    const index = suffixOf(varbind.oid, column);
+    const index = suffixOfNext(varbind, previous, column);
     if (index === undefined) return { column, cells, reachesEnd: true };
     cells.push({ index, varbind });
     previous = varbind.oid;

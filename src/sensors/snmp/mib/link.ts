@@ -4,7 +4,7 @@ import { LONGEST_OID, parentOf } from '../oid.js';
 import { STANDARD_MODULES } from './built-in/standard.js';
 import type { Declaration, IndexPart, MibModule, MibObject, Reference, Syntax, TypeUse } from './types.js';
 
-const MOST_PROBLEMS_IN_A_MODULE = 20;
+const MOST_PROBLEMS_IN_A_FILE = 20;
 const DEEPEST_TYPE = 32;
 const UNKNOWN: Syntax = { format: 'unknown' };
 
@@ -27,7 +27,8 @@ class Linker {
   private readonly byName = new Map<string, MibModule[]>();
   private readonly builtIn: MibModule[];
   private readonly oids = new Map<Declaration, string | undefined>();
-  private readonly reported = new Map<MibModule, Set<string>>();
+  /** By file: the modules of one file share their `locate`. */
+  private readonly reported = new Map<MibModule['locate'], Set<string>>();
 
   constructor(private readonly modules: readonly MibModule[]) {
     this.builtIn = modules.filter((module) => !module.locate);
@@ -171,10 +172,10 @@ class Linker {
 
   private report(module: MibModule, at: Reference, severity: Problem['severity'], message: string): void {
     if (!module.locate) throw new Error(`built-in module ${module.name}: ${message}`);
-    const seen = this.reported.get(module) ?? new Set();
-    this.reported.set(module, seen);
+    const seen = this.reported.get(module.locate) ?? new Set();
+    this.reported.set(module.locate, seen);
     const key = `${severity} ${at.name}`;
-    if (seen.has(key) || seen.size >= MOST_PROBLEMS_IN_A_MODULE) return;
+    if (seen.has(key) || seen.size >= MOST_PROBLEMS_IN_A_FILE) return;
     seen.add(key);
     this.problems.push({ ...module.locate(at.offset), severity, message });
   }

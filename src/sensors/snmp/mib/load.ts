@@ -73,9 +73,8 @@ function readFile(file: MibFile, problems: Problem[]): MibModule[] {
   }
   try {
     const modules = file.text.includes('DEFINITIONS') ? parseModules(file.text) : [];
-    if (modules.length > 0) {
-      return modules.map((module) => ({ ...module, locate: (offset) => positionIn(file, offset) }));
-    }
+    const locate = (offset: number): Position => positionIn(file, offset);
+    if (modules.length > 0) return modules.map((module) => ({ ...module, locate }));
   } catch (error) {
     if (!(error instanceof MibSyntaxError)) throw error;
     return refuse('error', error.message, error.offset);

@@ -18,6 +18,7 @@ const NAMING_MACROS = new Set([
   'MODULE-COMPLIANCE',
   'AGENT-CAPABILITIES',
 ]);
+const MACRO_MODULES = new Set(['RFC-1212', 'RFC-1215']);
 const TEXT_CLAUSES = new Set(['DESCRIPTION', 'REFERENCE', 'UNITS', 'DISPLAY-HINT']);
 
 /** The modules in a file. Throws a MibSyntaxError. */
@@ -55,6 +56,8 @@ function parseModule(tokens: Tokens, name: string): MibModule {
     if (tokens.accept('IMPORTS')) parseImports(tokens, module);
     else if (tokens.accept('EXPORTS')) skipPast(tokens, ';');
     else if (!tokens.accept(';')) parseDefinition(tokens, module);
+    // Common copies of RFC-1215 stop at the END of their macro.
+    if (tokens.isAtEnd() && MACRO_MODULES.has(name)) break;
   }
   return module;
 }

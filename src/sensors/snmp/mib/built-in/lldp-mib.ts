@@ -32,10 +32,10 @@ lldpConfigManAddrEntry lldpConfigManAddrTable.1 augments lldpLocManAddrEntry
 
 lldpStatistics lldpObjects.2
 lldpStatsRemTablesLastChangeTime lldpStatistics.1 integer
-lldpStatsRemTablesInserts lldpStatistics.2 counter32
-lldpStatsRemTablesDeletes lldpStatistics.3 counter32
-lldpStatsRemTablesDrops lldpStatistics.4 counter32
-lldpStatsRemTablesAgeouts lldpStatistics.5 counter32
+lldpStatsRemTablesInserts lldpStatistics.2 integer
+lldpStatsRemTablesDeletes lldpStatistics.3 integer
+lldpStatsRemTablesDrops lldpStatistics.4 integer
+lldpStatsRemTablesAgeouts lldpStatistics.5 integer
 
 lldpStatsTxPortTable lldpStatistics.6 table
 lldpStatsTxPortEntry lldpStatsTxPortTable.1 row lldpStatsTxPortNum
@@ -50,7 +50,7 @@ lldpStatsRxPortEntry lldpStatsRxPortTable.1 row lldpStatsRxPortNum
   lldpStatsRxPortFramesTotal lldpStatsRxPortEntry.4 counter32
   lldpStatsRxPortTLVsDiscardedTotal lldpStatsRxPortEntry.5 counter32
   lldpStatsRxPortTLVsUnrecognizedTotal lldpStatsRxPortEntry.6 counter32
-  lldpStatsRxPortAgeoutsTotal lldpStatsRxPortEntry.7 counter32
+  lldpStatsRxPortAgeoutsTotal lldpStatsRxPortEntry.7 integer
 
 lldpLocalSystemData lldpObjects.3
 lldpLocChassisIdSubtype lldpLocalSystemData.1 integer

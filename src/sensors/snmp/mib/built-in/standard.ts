@@ -100,6 +100,6 @@ type AddressFamilyNumbers integer
 type CounterBasedGauge64 integer
 type ZeroBasedCounter64 integer
 type TimeFilter integer
-type ZeroBasedCounter32 counter32
+type ZeroBasedCounter32 integer
 type UUIDorZero binary
 `;
