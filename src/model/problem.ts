@@ -1,3 +1,5 @@
+import { printable } from './text.js';
+
 export interface Position {
   file: string;
   line: number;
@@ -18,7 +20,7 @@ export class UserError extends Error {}
 
 export function formatProblem(problem: Problem): string {
   const label = problem.severity === 'warning' ? 'warning: ' : '';
-  return `${problem.file}:${problem.line}:${problem.column}: ${label}${problem.message}`;
+  return `${printable(problem.file)}:${problem.line}:${problem.column}: ${label}${problem.message}`;
 }
 
 export function isError(problem: Problem): boolean {
