@@ -1,0 +1,111 @@
+import { quote } from '../model/text.js';
+import { subjectOf } from './functions.js';
+import { comparisons } from './numbers.js';
+import { compilePattern, type Matcher } from './pattern.js';
+import type { CompiledCondition, Evaluate, Scope, Truth } from './scope.js';
+import { ExpressionError, type Expression, type ExpressionOf } from './syntax.js';
+import { compileTimeCondition } from './time-conditions.js';
+import { boundText, compileNumber, compileValue, constantOf, explainFirst, variableOf } from './values.js';
+
+/** Compiles an expression that is true, false or unknown, as in SQL. */
+export function compileCondition(node: Expression, scope: Scope): CompiledCondition {
+  switch (node.type) {
+    case 'comparison':
+      return compileComparison(node, scope);
+    case 'match':
+      return compileMatch(node, scope);
+    case 'and':
+    case 'or':
+      return join(
+        node.type,
+        node.operands.map((operand) => compileCondition(operand, scope)),
+      );
+    case 'not': {
+      const { evaluate, explain } = compileCondition(node.operand, scope);
+      return { evaluate: (frame) => negate(evaluate(frame)), explain };
+    }
+    case 'for':
+    case 'within':
+      return compileTimeCondition(node, compileCondition(node.operand, scope), scope);
+    default:
+      if (node.type === 'call' && node.name === 'exists') {
+        const { evaluate, explain } = compileValue(subjectOf(node), scope);
+        return { evaluate: (frame) => evaluate(frame) !== undefined, explain };
+      }
+      // A fault inside the value says more than this one does.
+      compileValue(node, scope);
+      throw new ExpressionError(
+        'a condition is needed here, but this is a value. Compare it, as in $x > 0.',
+        node.at,
+      );
+  }
+}
+
+export function join(type: 'and' | 'or', operands: readonly CompiledCondition[]): CompiledCondition {
+  const decisive = type === 'or';
+  return {
+    evaluate(frame) {
+      let result: Truth = !decisive;
+      for (const operand of operands) {
+        const truth = operand.evaluate(frame);
+        if (truth === decisive) return decisive;
+        if (truth === undefined) result = undefined;
+      }
+      return result;
+    },
+    explain: explainFirst(operands, 'a condition is unknown'),
+  };
+}
+
+function negate(truth: Truth): Truth {
+  return truth === undefined ? undefined : !truth;
+}
+
+function compileComparison(node: ExpressionOf<'comparison'>, scope: Scope): CompiledCondition {
+  const compileOperand = node.operator === '==' || node.operator === '!=' ? compileValue : compileNumber;
+  const left = compileOperand(node.left, scope);
+  const right = compileOperand(node.right, scope);
+  const compare = comparisons[node.operator];
+  return {
+    evaluate(frame) {
+      const leftValue = left.evaluate(frame);
+      const rightValue = right.evaluate(frame);
+      return leftValue === undefined || rightValue === undefined ? undefined : compare(leftValue, rightValue);
+    },
+    explain: explainFirst([left, right], 'the values cannot be compared'),
+  };
+}
+
+function compileMatch(node: ExpressionOf<'match'>, scope: Scope): CompiledCondition {
+  const subject = compileValue(node.left, scope);
+  const matcherOf = compileMatcher(node.right, scope);
+  return {
+    evaluate(frame) {
+      const value = subject.evaluate(frame);
+      const matched = value === undefined ? undefined : matcherOf(frame)?.(String(value));
+      return node.negated ? negate(matched) : matched;
+    },
+    explain: explainFirst([subject], 'the pattern is missing or not valid'),
+  };
+}
+
+function compileMatcher(node: Expression, scope: Scope): Evaluate<Matcher | undefined> {
+  const isLiteral = node.type === 'pattern';
+  const fixed = isLiteral ? boundText(node.source, node.at, scope) : constantOf(node, scope);
+  if (fixed !== undefined) {
+    const matcher = compilePattern(String(fixed), isLiteral && node.flags === 'i');
+    if (typeof matcher !== 'string') return () => matcher;
+    throw new ExpressionError(
+      `the pattern ${quote(String(fixed))} is not valid: ${matcher}.`,
+      node.at,
+      variableOf(node),
+    );
+  }
+  if (isLiteral) return () => undefined;
+  const source = compileValue(node, scope);
+  return (frame) => {
+    const text = source.evaluate(frame);
+    const matcher = text === undefined ? undefined : compilePattern(String(text), false);
+    return typeof matcher === 'string' ? undefined : matcher;
+  };
+}

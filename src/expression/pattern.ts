@@ -1,0 +1,63 @@
+import { RE2JS } from 're2js';
+import { messageOf } from '../model/problem.js';
+import { printable } from '../model/text.js';
+
+export type Matcher = (text: string) => boolean;
+
+export const LONGEST_PATTERN = 50_000;
+
+const REMEMBERED_PATTERNS = 1000;
+const REMEMBERED_TEXTS = 2000;
+const LONGEST_REMEMBERED_TEXT = 200;
+
+const matchers = new Map<string, Matcher | string>();
+
+/** A search in linear time, or what is wrong with the pattern. */
+export function compilePattern(source: string, ignoreCase: boolean): Matcher | string {
+  const key = `${ignoreCase ? 'i' : ' '}${source}`;
+  let matcher = matchers.get(key);
+  if (matcher === undefined) {
+    if (matchers.size >= REMEMBERED_PATTERNS) matchers.clear();
+    matcher = build(source, ignoreCase);
+    matchers.set(key, matcher);
+  }
+  return matcher;
+}
+
+function build(source: string, ignoreCase: boolean): Matcher | string {
+  if (source.length > LONGEST_PATTERN) return `it is longer than ${LONGEST_PATTERN} characters`;
+  try {
+    const pattern = RE2JS.compile(fromPython(source), ignoreCase ? RE2JS.CASE_INSENSITIVE : 0);
+    return remembering((text) => pattern.test(text));
+  } catch (error) {
+    if (/\(\?<?[=!]|\(\?P=|\\[1-9]/.test(source)) {
+      return 'look-around and back-references cannot run in linear time; use a second condition, with !~ to exclude';
+    }
+    return printable(messageOf(error).replace('error parsing regexp: ', '').slice(0, 200));
+  }
+}
+
+/** The same names come back in every poll, and RE2 is slow next to a lookup. */
+function remembering(search: Matcher): Matcher {
+  const results = new Map<string, boolean>();
+  return (text) => {
+    let result = results.get(text);
+    if (result === undefined) {
+      result = search(text);
+      if (results.size >= REMEMBERED_TEXTS) results.clear();
+      if (text.length <= LONGEST_REMEMBERED_TEXT) results.set(text, result);
+    }
+    return result;
+  };
+}
+
+/** Rewrites the few things that Python and RE2 spell differently. */
+function fromPython(source: string): string {
+  return source.replace(/\\u[0-9A-Fa-f]{4}|\\.|\[(?:[^\]\\[]|\\.)*\]|\{,\d+\}/gs, (token) => {
+    if (token === '\\Z') return '\\z';
+    if (token.startsWith('{,')) return `{0${token.slice(1)}`;
+    return token.replace(/\\u([0-9A-Fa-f]{4})|\\./gs, (escape, code?: string) =>
+      code ? `\\x{${code}}` : escape,
+    );
+  });
+}

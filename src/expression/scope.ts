@@ -1,0 +1,61 @@
+import type { Value } from '../model/value.js';
+
+/** True, false, or unknown. */
+export type Truth = boolean | undefined;
+
+/** One row at one moment: all that a compiled expression can see. */
+export interface Frame {
+  now: number;
+  /** By slot. */
+  values: (Value | undefined)[];
+  /** Which slots the latest sample updated. Absent where every sample updates them all. */
+  updated: boolean[] | undefined;
+  /** Why a slot is empty, where more is known than that it is. */
+  causes: (string | undefined)[] | undefined;
+  /** What windows and counters remember of this row, by the place that `Scope.remember` gave them. */
+  memory: unknown[];
+  /** The first sample since the last gray gap. */
+  fedSince: number;
+  /** Moves on when the row's counters start afresh. */
+  counterEpoch: number;
+}
+
+export type Evaluate<Result> = (frame: Frame) => Result;
+
+export interface Compiled<Result> {
+  evaluate: Evaluate<Result>;
+  /** Why there is no result. Only called when there is none. */
+  explain: Evaluate<string>;
+}
+
+export type CompiledValue = Compiled<Value | undefined>;
+export type CompiledCondition = Compiled<Truth>;
+
+/** A counter that wraps at 2^32. The speed is in bits a second. */
+export interface WrappingCounter {
+  speedSlot?: number;
+}
+
+/** What an expression is compiled against. Methods throw `ExpressionError`. */
+export interface Scope {
+  slot(name: string, at: number): number;
+  counter(name: string): WrappingCounter | undefined;
+  /** Undefined while a rule is only being checked, before any group has given a value. */
+  variable(name: string, at: number): Value | undefined;
+  /** What an offset multiplies. Undefined where the rule has no period. */
+  offsetBaseMs: number | undefined;
+  /** Rows are events: `for` needs no earlier history, and an empty window is false. */
+  events: boolean;
+  /**
+   * Gives each row a memory, which `observe` updates at every sample, whichever terms get tried.
+   * `windowMs` is how far back it looks.
+   */
+  remember<Memory>(
+    tracker: { create: () => Memory; observe: (memory: Memory, frame: Frame) => void; windowMs: number },
+    at: number,
+  ): Evaluate<Memory>;
+}
+
+export function createFrame(now: number, values: Frame['values'], memory: unknown[]): Frame {
+  return { now, values, updated: undefined, causes: undefined, memory, fedSince: now, counterEpoch: 0 };
+}

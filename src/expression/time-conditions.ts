@@ -1,0 +1,85 @@
+import { formatDuration, parseSpan, type Span } from '../model/duration.js';
+import { quote } from '../model/text.js';
+import type { CompiledCondition, Frame, Scope, Truth } from './scope.js';
+import { ExpressionError, type Expression, type ExpressionOf } from './syntax.js';
+
+/** When a condition was last true, false and unknown: all that `for` and `within` need, however long the window. */
+interface LastSeen {
+  true: number;
+  false: number;
+  unknown: number;
+  /** Why it was unknown then. */
+  cause: string;
+}
+
+/** The length of a window, from `5m`, `3offset` or a variable that holds one of those. */
+export function windowLength(node: Expression, scope: Scope): number {
+  const variable = node.type === 'variable' ? node.name : undefined;
+  const span = spanOf(node, scope);
+  const base = scope.offsetBaseMs;
+  if ('offsets' in span && base === undefined) {
+    throw new ExpressionError(
+      'an offset needs a frequency, and this rule has none. Write a duration.',
+      node.at,
+      variable,
+    );
+  }
+  const length = 'ms' in span ? span.ms : Math.round(span.offsets * (base ?? 0));
+  if (length <= 0) throw new ExpressionError('a window must be longer than zero.', node.at, variable);
+  return length;
+}
+
+function spanOf(node: Expression, scope: Scope): Span {
+  if (node.type === 'span') return node.span;
+  const wanted = 'a duration such as 5m, or an offset such as 3offset';
+  if (node.type !== 'variable') throw new ExpressionError(`a window must be ${wanted}.`, node.at);
+  const text = String(scope.variable(node.name, node.at) ?? '1s');
+  const span = parseSpan(text);
+  if (!span)
+    throw new ExpressionError(`${quote(text)} is used as a window. Write ${wanted}.`, node.at, node.name);
+  return span;
+}
+
+export function compileTimeCondition(
+  node: ExpressionOf<'for' | 'within'>,
+  condition: CompiledCondition,
+  scope: Scope,
+): CompiledCondition {
+  const windowMs = windowLength(node.window, scope);
+  const create = (): LastSeen => ({ true: -Infinity, false: -Infinity, unknown: -Infinity, cause: '' });
+  const observe = (seen: LastSeen, frame: Frame): void => {
+    const truth = condition.evaluate(frame);
+    if (truth === undefined) {
+      seen.unknown = frame.now;
+      seen.cause = condition.explain(frame);
+    } else {
+      seen[truth ? 'true' : 'false'] = frame.now;
+    }
+  };
+  const lastSeen = scope.remember({ create, observe, windowMs }, node.at);
+  const whenEmpty = scope.events ? false : undefined;
+
+  const within = (frame: Frame): Truth => {
+    const seen = lastSeen(frame);
+    const start = frame.now - windowMs;
+    if (seen.true > start) return true;
+    if (seen.false > start) return false;
+    return seen.unknown > start ? undefined : whenEmpty;
+  };
+  const throughout = (frame: Frame): Truth => {
+    const seen = lastSeen(frame);
+    const start = frame.now - windowMs;
+    if (seen.false > start) return false;
+    if (seen.unknown > start) return undefined;
+    if (seen.true <= start) return whenEmpty;
+    return scope.events || frame.fedSince <= start ? true : undefined;
+  };
+  const explain = (frame: Frame): string => {
+    const seen = lastSeen(frame);
+    if (seen.unknown === frame.now) return seen.cause;
+    const waitMs = Math.max(seen.unknown, frame.fedSince) + windowMs - frame.now;
+    const wait = formatDuration(Math.max(1, Math.ceil(waitMs / 1000)) * 1000);
+    return `the ${formatDuration(windowMs)} window needs ${wait} more`;
+  };
+  return { evaluate: node.type === 'for' ? throughout : within, explain };
+}
