@@ -1,0 +1,123 @@
+import type { Problem } from '../model/problem.js';
+import type { Resource } from '../model/resource.js';
+import { compareText } from '../model/text.js';
+import { placeDocument, readDocument, type ReadDocument } from './document.js';
+import { decodeText } from './encoding.js';
+import { FileTooLarge, roleOf, type SourceFile, type SourceTree } from './tree.js';
+import { Turns } from './turns.js';
+import { splitDocuments } from './yaml/split.js';
+
+/** A file as it was decoded. The store keeps these, to bring back the last good revision. */
+export interface TextFile {
+  path: string;
+  id: string;
+  text: string;
+}
+
+/** All that one revision holds. */
+export interface Repository {
+  files: TextFile[];
+  resources: Resource[];
+  /** Resources whose documents have errors. A reference to one is not a second error. */
+  brokenIds: Set<string>;
+  problems: Problem[];
+}
+
+interface LoadedFile extends TextFile {
+  resources: Resource[];
+  brokenIds: string[];
+  problems: Problem[];
+  documents: Map<string, ReadDocument>;
+}
+
+/** Told how many documents have been read so far. */
+export type Progress = (documents: number) => void;
+
+const READ_AHEAD = 32;
+
+/** Reads trees into resources. From one tree to the next it parses only the documents that changed. */
+export class Loader {
+  private loaded = new Map<string, LoadedFile>();
+  private readonly turns = new Turns();
+  private documentsRead = 0;
+
+  constructor(private readonly progress?: Progress) {}
+
+  async load(tree: SourceTree): Promise<Repository> {
+    this.documentsRead = 0;
+    const files = tree.files.toSorted((left, right) => compareText(left.path, right.path));
+    const changed = files.filter(({ path, id }) => this.loaded.get(path)?.id !== id);
+    const fresh = new Map<string, LoadedFile>();
+    for (let start = 0; start < changed.length; start += READ_AHEAD) {
+      const group = changed.slice(start, start + READ_AHEAD);
+      const contents = await Promise.all(group.map(readUnlessTooLarge));
+      for (const { file, content } of contents) fresh.set(file.path, await this.loadFile(file, content));
+    }
+
+    const all = files.flatMap(({ path }) => fresh.get(path) ?? this.loaded.get(path) ?? []);
+    this.loaded = new Map(all.map((file) => [file.path, file]));
+    return {
+      files: all,
+      resources: all.flatMap((file) => file.resources),
+      brokenIds: new Set(all.flatMap((file) => file.brokenIds)),
+      problems: [...tree.problems, ...all.flatMap((file) => file.problems)],
+    };
+  }
+
+  private async loadFile({ path, id }: SourceFile, content: Uint8Array | FileTooLarge): Promise<LoadedFile> {
+    const file: LoadedFile = {
+      path,
+      id,
+      text: '',
+      resources: [],
+      brokenIds: [],
+      problems: [],
+      documents: new Map(),
+    };
+    const isMib = roleOf(path) === 'mib';
+    const decoded =
+      content instanceof FileTooLarge ? { problem: content.message, line: 1 } : decodeText(content, isMib);
+    if ('problem' in decoded) {
+      file.problems.push({
+        severity: 'error',
+        file: path,
+        line: decoded.line,
+        column: 1,
+        message: decoded.problem,
+      });
+      return file;
+    }
+    file.text = decoded.text;
+    if (isMib) return file;
+
+    const earlier = this.loaded.get(path)?.documents;
+    for (const chunk of splitDocuments(file.text)) {
+      const document = earlier?.get(chunk.text) ?? readDocument(chunk.text);
+      file.documents.set(chunk.text, document);
+      const { resource, problems } = placeDocument(document, path, chunk);
+      if (resource) file.resources.push(resource);
+      if (document.meantId !== undefined) file.brokenIds.push(document.meantId);
+      for (const problem of problems) file.problems.push(problem);
+      this.documentsRead += 1;
+      this.progress?.(this.documentsRead);
+      if (this.turns.isOver) await this.turns.next();
+    }
+    return file;
+  }
+}
+
+async function readUnlessTooLarge(
+  file: SourceFile,
+): Promise<{ file: SourceFile; content: Uint8Array | FileTooLarge }> {
+  try {
+    return { file, content: await file.read() };
+  } catch (error) {
+    if (error instanceof FileTooLarge) return { file, content: error };
+    throw error;
+  }
+}
+
+export function treeOfTexts(files: readonly TextFile[]): SourceTree {
+  const read = (text: string) => () => Promise.resolve(Buffer.from(text));
+  return { files: files.map(({ path, id, text }) => ({ path, id, read: read(text) })), problems: [] };
+}
