@@ -1,0 +1,114 @@
+import type { Memo } from '../model/memo.js';
+import { own } from '../model/objects.js';
+import type { Scalar } from '../model/schema.js';
+import { compareText, listSome, quote } from '../model/text.js';
+import { fromScalar, type Value } from '../model/value.js';
+import { buildProgram } from '../rules/build/index.js';
+import type { Program } from '../rules/program.js';
+import type { Place, Report } from './report.js';
+import type { CheckedRule } from './rules.js';
+
+/** A mapping of variables in a group or a test. */
+export interface VariableLayer {
+  values: Readonly<Record<string, Scalar>> | undefined;
+  place: Place;
+}
+
+export interface BoundRule {
+  /** Equal for equal programs. */
+  hash: string;
+  program: Program;
+  variables: ReadonlyMap<string, Value>;
+}
+
+export type ProgramCache = Memo<ReturnType<typeof buildProgram>>;
+
+/** Reports the names in `layer` that none of `rules` declares. */
+export function checkVariableNames(
+  layer: VariableLayer,
+  rules: readonly CheckedRule[],
+  report: Report,
+): void {
+  const plain = rules.flatMap(({ resource }) => Object.keys(resource.spec.variables ?? {}));
+  const qualified = rules.flatMap(({ resource }) =>
+    Object.keys(resource.spec.variables ?? {}).map((name) => `${resource.name}/${name}`),
+  );
+  for (const name of Object.keys(layer.values ?? {})) {
+    const declared = name.includes('/') ? qualified : plain;
+    if (declared.includes(name)) continue;
+    const fallback = plain.length > 0 ? `The variables are ${listSome([...new Set(plain)])}.` : 'Remove it.';
+    const place: Place = { ...layer.place, path: [...layer.place.path, name], within: 'key' };
+    report.error(
+      place,
+      `no rule here declares the variable ${quote(name)}. ${report.suggest(name, declared, fallback)}`,
+    );
+  }
+}
+
+/** Gives rules their variables and frequency. */
+export class Binder {
+  constructor(
+    private readonly programs: ProgramCache,
+    private readonly report: Report,
+  ) {}
+
+  /** Earlier `layers` beat later ones, and all beat the rule's defaults. `user` is what asked for the rule. */
+  bind(
+    rule: CheckedRule,
+    periodMs: number | undefined,
+    layers: readonly VariableLayer[],
+    user: Place,
+  ): BoundRule | undefined {
+    const { resource } = rule;
+    const names = Object.keys(resource.spec.variables ?? {}).sort(compareText);
+    const variables = new Map<string, Value>();
+    const origins = new Map<string, Place>();
+    for (const name of names) {
+      const found = lookUp(rule, name, layers);
+      if (!found) {
+        const message = `variable ${quote(name)} of rule ${quote(resource.name)} has no value. Set it under "variables", or give it a default.`;
+        this.report.error(user, message);
+        continue;
+      }
+      variables.set(name, fromScalar(found.value));
+      origins.set(name, found.place);
+    }
+    if (variables.size < names.length) return undefined;
+
+    const hash = `${rule.hash} ${periodMs ?? ''} ${JSON.stringify([...variables])}`;
+    const { program, faults } = this.programs.get(hash, () =>
+      buildProgram(resource.spec, rule.target, { variables, periodMs }),
+    );
+    for (const { path, within, message, variable } of faults) {
+      const origin = variable === undefined ? undefined : origins.get(variable);
+      if (origin) this.report.error(origin, `in rule ${quote(resource.name)}, ${message}`);
+      else this.report.error({ resource, path, within }, message);
+    }
+    return faults.length === 0 ? { hash, program, variables } : undefined;
+  }
+
+  /** Finds a default that does not suit its use, also where every group overrides it. */
+  checkDefaults(rule: CheckedRule): void {
+    const variables = Object.values(rule.resource.spec.variables ?? {});
+    if (variables.some((variable) => variable.default === undefined)) return;
+    this.bind(rule, rule.periodMs, [], { resource: rule.resource, path: ['variables'] });
+  }
+}
+
+function lookUp(
+  { resource }: CheckedRule,
+  name: string,
+  layers: readonly VariableLayer[],
+): { value: Scalar; place: Place } | undefined {
+  for (const { values, place } of layers) {
+    for (const key of [`${resource.name}/${name}`, name]) {
+      const value = own(values, key);
+      if (value !== undefined)
+        return { value, place: { resource: place.resource, path: [...place.path, key] } };
+    }
+  }
+  const value = own(resource.spec.variables, name)?.default;
+  return value === undefined
+    ? undefined
+    : { value, place: { resource, path: ['variables', name, 'default'] } };
+}

@@ -1,0 +1,80 @@
+import type { Connection } from '../model/connection.js';
+import type { InstanceName } from '../model/health.js';
+import type { LogLevel } from '../model/log-level.js';
+import type { Resource } from '../model/resource.js';
+import type { SensorType } from '../model/sensor-specs.js';
+import type { Value } from '../model/value.js';
+import type { Program } from '../rules/program.js';
+import type { Target } from '../sensors/sensor.js';
+
+/** A small piece of desired state. A reconcile touches it only if its hash has moved. */
+export interface Unit {
+  id: string;
+  /** For comparing only: it may hold a secret. */
+  hash: string;
+}
+
+export interface InstanceUnit extends Unit, InstanceName {
+  playbook: string;
+  program: Program;
+  variables: ReadonlyMap<string, Value>;
+  subscription: SubscriptionUnit;
+}
+
+export interface SubscriptionUnit extends Unit {
+  device: string;
+  type: SensorType;
+  target: Target;
+  connection: Connection;
+  /** Host and port. Rows from another endpoint say nothing about this one. */
+  endpoint: string;
+  /** The shortest that any rule asks. Undefined for events. */
+  periodMs: number | undefined;
+  /** All that any rule reads, sorted. */
+  columns: readonly string[];
+  instances: InstanceUnit[];
+}
+
+export interface GroupUnit {
+  members: readonly string[];
+  retentionMs: number;
+  logLevel: LogLevel | undefined;
+}
+
+/** The effective state of one revision, each part by its id. */
+export interface Desired {
+  resources: ReadonlyMap<string, Resource>;
+  groups: ReadonlyMap<string, GroupUnit>;
+  subscriptions: ReadonlyMap<string, SubscriptionUnit>;
+  instances: ReadonlyMap<string, InstanceUnit>;
+}
+
+export const NOTHING_DESIRED: Desired = {
+  resources: new Map(),
+  groups: new Map(),
+  subscriptions: new Map(),
+  instances: new Map(),
+};
+
+export interface Difference<Item> {
+  added: Item[];
+  changed: { before: Item; after: Item }[];
+  removed: Item[];
+}
+
+export function diffByHash<Item extends { hash: string }>(
+  before: ReadonlyMap<string, Item>,
+  after: ReadonlyMap<string, Item>,
+): Difference<Item> {
+  const difference: Difference<Item> = { added: [], changed: [], removed: [] };
+  for (const [id, item] of after) {
+    const earlier = before.get(id);
+    if (!earlier) difference.added.push(item);
+    else if (earlier.hash !== item.hash) difference.changed.push({ before: earlier, after: item });
+  }
+  if (before.size + difference.added.length === after.size) return difference;
+  for (const [id, item] of before) {
+    if (!after.has(id)) difference.removed.push(item);
+  }
+  return difference;
+}

@@ -1,0 +1,73 @@
+import type { Selector } from '../model/kinds/device-group.js';
+import { getOrCreate, own } from '../model/objects.js';
+import type { Resource } from '../model/resource.js';
+import type { Catalog } from './catalog.js';
+import type { Report } from './report.js';
+
+type Device = Resource<'Device'>;
+type Group = Resource<'DeviceGroup'>;
+
+/** Finds the members of groups. Labels are indexed, so that many groups do not each scan every device. */
+export class Membership {
+  private readonly devices: Device[];
+  private readonly byLabel = new Map<string, Map<string | undefined, Device[]>>();
+
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly report: Report,
+  ) {
+    this.devices = [...catalog.all('Device').values()];
+  }
+
+  /** The union of those named and those selected. */
+  membersOf(resource: Group): Set<Device> {
+    const { devices = [], selector } = resource.spec;
+    const named = devices.flatMap(
+      (name, index) => this.catalog.follow('Device', name, { resource, path: ['devices', index] }) ?? [],
+    );
+    if (!selector) return new Set(named);
+    this.checkExpressions(resource);
+    const labels = Object.entries(selector.matchLabels ?? {});
+    const narrowest = labels
+      .map(([key, value]) => this.withLabel(key, value))
+      .reduce((best, next) => (next.length < best.length ? next : best), this.devices);
+    const selected = narrowest.filter(
+      (device) =>
+        labels.every(([key, value]) => own(device.labels, key) === value) &&
+        meetsExpressions(device, selector),
+    );
+    return new Set([...named, ...selected]);
+  }
+
+  private withLabel(key: string, value: string): Device[] {
+    const byValue = getOrCreate(this.byLabel, key, () => {
+      const index = new Map<string | undefined, Device[]>();
+      for (const device of this.devices) getOrCreate(index, own(device.labels, key), () => []).push(device);
+      return index;
+    });
+    return byValue.get(value) ?? [];
+  }
+
+  private checkExpressions(resource: Group): void {
+    for (const [index, { operator, values = [] }] of (
+      resource.spec.selector?.matchExpressions ?? []
+    ).entries()) {
+      const needsValues = operator === 'In' || operator === 'NotIn';
+      if (needsValues === values.length > 0) continue;
+      const message = needsValues
+        ? `${operator} needs "values". Add some.`
+        : `${operator} takes no "values". Remove them.`;
+      this.report.error({ resource, path: ['selector', 'matchExpressions', index, 'operator'] }, message);
+    }
+  }
+}
+
+function meetsExpressions(device: Device, { matchExpressions = [] }: Selector): boolean {
+  return matchExpressions.every(({ key, operator, values = [] }) => {
+    const label = own(device.labels, key);
+    if (operator === 'Exists') return label !== undefined;
+    if (operator === 'DoesNotExist') return label === undefined;
+    const isListed = label !== undefined && values.includes(label);
+    return operator === 'In' ? isListed : !isListed;
+  });
+}

@@ -1,0 +1,57 @@
+import { isRecord, own } from '../model/objects.js';
+import { specSchemas, type Resource } from '../model/resource.js';
+import type { Report } from './report.js';
+
+/** Where a schema has secrets. It marks them `writeOnly`. */
+function secretPaths(schema: unknown): string[][] {
+  if (!isRecord(schema)) return [];
+  if (schema.writeOnly === true) return [[]];
+  const properties = isRecord(schema.properties) ? Object.entries(schema.properties) : [];
+  return properties.flatMap(([key, property]) => secretPaths(property).map((path) => [key, ...path]));
+}
+
+const SECRET_PATHS = new Map(
+  Object.entries(specSchemas).map(([kind, schema]) => [kind, secretPaths(schema)]),
+);
+
+function valueAt(data: unknown, path: readonly string[]): unknown {
+  return path.reduce((node, key) => (isRecord(node) ? own(node, key) : undefined), data);
+}
+
+function plainSecretPaths({ kind, spec }: Resource): string[][] {
+  return (SECRET_PATHS.get(kind) ?? []).filter((path) => typeof valueAt(spec, path) === 'string');
+}
+
+export function warnOfPlainSecrets(resource: Resource, report: Report): void {
+  for (const path of plainSecretPaths(resource)) {
+    const message = `"${path.at(-1) ?? ''}" is a secret in plain text. Write {secret: NAME}, and keep the value out of git.`;
+    report.warn('plain secret', { resource, path }, message);
+  }
+}
+
+/** A secret that can be compared, and that no serialiser can show. */
+export class Hidden {
+  readonly #value: unknown;
+
+  constructor(value: unknown) {
+    this.#value = value;
+  }
+
+  equals(other: unknown): boolean {
+    return other instanceof Hidden && other.#value === this.#value;
+  }
+
+  toJSON(): string {
+    return '(hidden)';
+  }
+}
+
+/** A copy of the spec that is safe to print. */
+export function specWithHiddenSecrets(resource: Resource): unknown {
+  const spec = structuredClone(resource.spec);
+  for (const path of plainSecretPaths(resource)) {
+    const parent = valueAt(spec, path.slice(0, -1));
+    if (isRecord(parent)) parent[path.at(-1) ?? ''] = new Hidden(valueAt(spec, path));
+  }
+  return spec;
+}
