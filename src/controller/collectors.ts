@@ -1,0 +1,88 @@
+import type { SubscriptionUnit } from '../compile/desired.js';
+import { messageOf } from '../model/problem.js';
+import type { Batch } from '../model/rows.js';
+import type { Job } from '../sensors/sensor.js';
+import { sleep } from '../sensors/sleep.js';
+import type { Logger } from './log.js';
+import type { Metrics } from './metrics.js';
+
+const FIRST_RETRY_MS = 500;
+const LONGEST_RETRY_MS = 60_000;
+const PERIOD_OF_EVENTS_MS = 60_000;
+
+export interface CollectorsContext {
+  log: Logger;
+  metrics: Metrics;
+  reveal: Job['reveal'];
+}
+
+/** Keeps one collector running for each subscription, and starts again any that dies. */
+export class Collectors {
+  private readonly running = new Map<string, AbortController>();
+
+  constructor(
+    private readonly context: CollectorsContext,
+    private readonly deliver: (subscriptionId: string, batch: Batch) => void,
+  ) {}
+
+  start(unit: SubscriptionUnit, startDelayMs: number): void {
+    const { log, metrics, reveal } = this.context;
+    const stopper = new AbortController();
+    this.running.set(unit.id, stopper);
+    metrics.subscriptionStarts.inc();
+    log.debug({ subscription: unit.id }, 'subscription started');
+    const job: Job = {
+      id: unit.id,
+      connection: unit.connection,
+      columns: unit.columns,
+      periodMs: unit.periodMs ?? PERIOD_OF_EVENTS_MS,
+      startDelayMs,
+      reveal,
+      countDrop: (cause, count) => metrics.dropped.inc({ cause }, count),
+    };
+    void this.supervise(unit.target, job, stopper.signal);
+  }
+
+  stop(id: string): void {
+    this.running.get(id)?.abort();
+    if (this.running.delete(id)) this.context.log.debug({ subscription: id }, 'subscription stopped');
+  }
+
+  stopAll(): void {
+    for (const id of this.running.keys()) this.stop(id);
+  }
+
+  private async supervise(target: SubscriptionUnit['target'], job: Job, signal: AbortSignal): Promise<void> {
+    const { log, metrics } = this.context;
+    const deliver = (batch: Batch): void => {
+      if (signal.aborted) return;
+      // A fault in handling a batch is not the collector's, and must not end it.
+      try {
+        this.deliver(job.id, batch);
+      } catch (error) {
+        log.error({ subscription: job.id, err: error }, 'a batch could not be handled');
+      }
+    };
+    let retryMs = FIRST_RETRY_MS;
+    for (let attempt = job; ; attempt = { ...job, startDelayMs: 0 }) {
+      const startedAt = Date.now();
+      const cause = await collectUntilDeath(() => target.collect(attempt, deliver, signal));
+      if (signal.aborted) return;
+      if (Date.now() - startedAt > LONGEST_RETRY_MS) retryMs = FIRST_RETRY_MS;
+      log.warn({ subscription: job.id, cause }, 'a collector died, and will be started again');
+      deliver({ type: 'failed', time: Date.now(), reason: `the collector died: ${cause}` });
+      if (!(await sleep(retryMs, signal))) return;
+      metrics.collectorRestarts.inc();
+      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
+    }
+  }
+}
+
+async function collectUntilDeath(collect: () => Promise<void>): Promise<string> {
+  try {
+    await collect();
+    return 'it ended by itself';
+  } catch (error) {
+    return messageOf(error);
+  }
+}

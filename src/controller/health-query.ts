@@ -1,0 +1,83 @@
+import { formatTime } from '../model/duration.js';
+import {
+  addColors,
+  noColors,
+  type Color,
+  type ColorCounts,
+  type HealthItem,
+  type InstanceName,
+} from '../model/health.js';
+import { compareText } from '../model/text.js';
+import type { LiveInstance } from './live-instance.js';
+import type { Monitor } from './monitor.js';
+
+/** The instance, and the status within it, that a page starts at. Statuses may come and go between pages. */
+export type HealthCursor = [string, string];
+
+export interface HealthQuery extends Partial<InstanceName> {
+  trigger?: string;
+  color?: Color;
+  limit: number;
+  cursor?: HealthCursor;
+}
+
+const NAME_PARTS = ['group', 'instance', 'device', 'rule'] as const;
+
+/** One page of statuses, by device, group, instance, rule, keys and trigger. */
+export function queryHealth(
+  monitor: Monitor,
+  query: HealthQuery,
+): { items: HealthItem[]; next: HealthCursor | undefined } {
+  const [firstId, firstPlace] = query.cursor ?? ['', ''];
+  const items: HealthItem[] = [];
+  for (const id of monitor.instanceIds()) {
+    const live = id < firstId ? undefined : monitor.instances.get(id);
+    if (!live || !isWanted(live, query)) continue;
+    for (const { place, item } of itemsOf(live, query)) {
+      if (id === firstId && place < firstPlace) continue;
+      if (items.length === query.limit) return { items, next: [id, place] };
+      items.push(item);
+    }
+  }
+  return { items, next: undefined };
+}
+
+export function totalColors(instances: Iterable<LiveInstance>): ColorCounts {
+  const total = noColors();
+  for (const live of instances) addColors(total, live.tally.total);
+  return total;
+}
+
+function isWanted(live: LiveInstance, query: HealthQuery): boolean {
+  const { unit } = live;
+  if (NAME_PARTS.some((part) => query[part] !== undefined && query[part] !== unit[part])) return false;
+  if (query.color !== undefined && live.tally.total[query.color] === 0) return false;
+  return !query.trigger || unit.program.triggers.some(({ name }) => name === query.trigger);
+}
+
+function itemsOf(
+  { unit, engine }: LiveInstance,
+  { color, trigger }: HealthQuery,
+): { place: string; item: HealthItem }[] {
+  const { group, instance, device, rule } = unit;
+  return (
+    engine
+      .statuses()
+      .filter((status) => color === undefined || status.color === color)
+      // A status about the whole instance stands for each of its triggers.
+      .filter((status) => trigger === undefined || status.trigger === trigger || status.trigger === '')
+      .map((status) => ({
+        place: JSON.stringify([Object.values(status.keys), status.trigger]),
+        item: {
+          group,
+          instance,
+          device,
+          rule,
+          ...status,
+          since: formatTime(status.since),
+          warning: engine.warning,
+        },
+      }))
+      .sort((left, right) => compareText(left.place, right.place))
+  );
+}

@@ -1,0 +1,62 @@
+import { NOTHING_DESIRED } from '../compile/desired.js';
+import { messageOf } from '../model/problem.js';
+import type { Store } from '../store/store.js';
+import type { Logger } from './log.js';
+import type { Monitor } from './monitor.js';
+import { SerialTask } from './serial-task.js';
+
+const SAVE_EVERY_MS = 1000;
+const PRUNE_EVERY_MS = 60_000;
+
+/** Keeps the store up to date with what is live, and within retention. */
+export class Housekeeper {
+  private savedAt = -Infinity;
+  private prunedAt = -Infinity;
+  private readonly pruning: SerialTask;
+
+  constructor(
+    private readonly store: Store,
+    private readonly monitor: Monitor,
+    private readonly log: Logger,
+    signal: AbortSignal,
+  ) {
+    const prune = async (): Promise<void> => {
+      if (monitor.desired === NOTHING_DESIRED) return;
+      store.health.keepOnly((id) => monitor.desired.instances.has(id));
+      await monitor.recorder.prune(signal);
+    };
+    this.pruning = new SerialTask(prune, (error) =>
+      log.error(`old history cannot be removed: ${messageOf(error)}`),
+    );
+  }
+
+  tick(): void {
+    const now = performance.now();
+    if (now - this.savedAt >= SAVE_EVERY_MS) {
+      this.savedAt = now;
+      this.save();
+    }
+    if (now - this.prunedAt >= PRUNE_EVERY_MS) {
+      this.prunedAt = now;
+      void this.prune();
+    }
+  }
+
+  prune(): Promise<void> {
+    return this.pruning.request();
+  }
+
+  async finish(): Promise<void> {
+    await this.pruning.idle();
+    this.save();
+  }
+
+  private save(): void {
+    this.store.history.flush();
+    try {
+      this.monitor.saveHealth();
+    } catch (error) {
+      this.log.error(`health cannot be saved: ${messageOf(error)}`);
+    }
+  }
+}

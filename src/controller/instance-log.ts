@@ -1,0 +1,53 @@
+import type { Desired } from '../compile/desired.js';
+import { describeColors } from '../model/health.js';
+import { printable } from '../model/text.js';
+import type { LiveInstance } from './live-instance.js';
+import type { Logger } from './log.js';
+
+const MOST_FAULTS_IN_A_LINE = 5;
+
+interface Logged {
+  version: number;
+  failure: string | undefined;
+  warning: string | undefined;
+  faults: string;
+}
+
+/** Logs what changes in instances, each at the level that its group asks. */
+export class InstanceLog {
+  private groupLogs = new Map<string, Logger>();
+  private readonly logged = new WeakMap<LiveInstance, Logged>();
+
+  constructor(private readonly log: Logger) {}
+
+  setGroups(groups: Desired['groups']): void {
+    const logs = [...groups].map(([group, { logLevel }]) => {
+      return [group, this.log.child({ group }, { level: logLevel ?? this.log.level })] as const;
+    });
+    this.groupLogs = new Map(logs);
+  }
+
+  sampled({ unit }: LiveInstance, rows: number): void {
+    this.groupLogs.get(unit.group)?.debug({ device: unit.device, rule: unit.rule, rows }, 'sampled');
+  }
+
+  noteChanges(live: LiveInstance): void {
+    const { engine, failure, unit } = live;
+    const { version, warning } = engine;
+    const before = this.logged.get(live);
+    if (before?.version === version || live.isWaiting) return;
+    const { total } = live.tally;
+    const faults = total.red + total.yellow === 0 ? '' : `${total.red} ${total.yellow}`;
+    this.logged.set(live, { version, failure, warning, faults });
+
+    const log = this.groupLogs.get(unit.group) ?? this.log;
+    const about = { device: unit.device, rule: unit.rule };
+    if (failure !== undefined && failure !== before?.failure) log.warn(about, `gray: ${printable(failure)}`);
+    if (warning !== undefined && warning !== before?.warning) log.warn(about, printable(warning));
+    const hasRecovered = before?.failure !== undefined && failure === undefined;
+    if ((faults === (before?.faults ?? '') && !hasRecovered) || !log.isLevelEnabled('info')) return;
+    const worst = engine.statuses().filter(({ color }) => color === 'red' || color === 'yellow');
+    const messages = worst.slice(0, MOST_FAULTS_IN_A_LINE).map(({ message }) => printable(message));
+    log.info({ ...about, faults: messages }, describeColors(total));
+  }
+}

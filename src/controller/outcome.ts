@@ -1,0 +1,28 @@
+import type { Observation } from '../model/conditions.js';
+import type { Problem } from '../model/problem.js';
+
+/** How one reconcile ended. */
+export type Outcome =
+  | { state: 'ready' }
+  | { state: 'retry'; reason: 'Starting' | 'SourceUnavailable' | 'ReconciliationFailed'; message: string }
+  /** Only a new revision can help. */
+  | { state: 'stalled'; reason: 'ValidationFailed' | 'EmptyRevision'; message: string; problems: Problem[] };
+
+/** The one place where an outcome becomes conditions. `Reconciling` and `Stalled` are there only while true. */
+export function observeOutcome(outcome: Outcome, revision: string | undefined): Observation[] {
+  if (outcome.state === 'ready') {
+    return [
+      {
+        type: 'Ready',
+        status: 'True',
+        reason: 'ReconciliationSucceeded',
+        message: `applied ${revision ?? ''}`,
+      },
+    ];
+  }
+  const { reason, message } = outcome;
+  return [
+    { type: 'Ready', status: reason === 'Starting' ? 'Unknown' : 'False', reason, message },
+    { type: outcome.state === 'retry' ? 'Reconciling' : 'Stalled', status: 'True', reason, message },
+  ];
+}

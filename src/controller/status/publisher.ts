@@ -1,0 +1,77 @@
+import { stampConditions, type Condition } from '../../model/conditions.js';
+import { isKind } from '../../model/resource.js';
+import { BranchWriter, branchFile, type BranchFile } from '../../source/git/branch-writer.js';
+import type { GitLocation } from '../../source/git/discover.js';
+import { STATUS_BRANCH } from '../../source/source.js';
+import { Turns } from '../../source/turns.js';
+import { toYaml } from '../../source/yaml/write.js';
+import { commitMessage, outcomeKey } from './commit-message.js';
+import { recall, type Recalled } from './recall.js';
+import type { ResourceStatus } from './resource-status.js';
+import type { Status } from './status.js';
+
+const STATUS_FILE = 'status.yaml';
+
+interface Published {
+  /** The status as JSON. Writing YAML costs far more than comparing this. */
+  key: string;
+  conditions: Condition[];
+  file: BranchFile;
+}
+
+export interface StatusCommit {
+  commit: string;
+  subject: string;
+}
+
+/** Writes status to the status branch, when a file would differ. Not for concurrent use. */
+export class StatusPublisher {
+  private readonly writer: BranchWriter;
+  private published: Map<string, Published> | undefined;
+  private lastOutcome: string | undefined;
+
+  constructor(location: GitLocation) {
+    this.writer = new BranchWriter(location, STATUS_BRANCH, (name) => name === STATUS_FILE || isKind(name));
+  }
+
+  async statusOnBranch(): Promise<Recalled | undefined> {
+    return recall((await this.writer.read((path) => path === STATUS_FILE)).get(STATUS_FILE));
+  }
+
+  async publish(
+    status: Status,
+    resources: ReadonlyMap<string, ResourceStatus>,
+  ): Promise<StatusCommit | undefined> {
+    // The branch itself is the memory of when each condition last moved, so a restart writes nothing new.
+    const onBranch = this.published ? undefined : await this.writer.read((path) => path.endsWith('.yaml'));
+    const recalled = onBranch && recall(onBranch.get(STATUS_FILE));
+    if (recalled) this.lastOutcome = outcomeKey(recalled);
+
+    const published = new Map<string, Published>();
+    const files = new Map([[STATUS_FILE, branchFile(toYaml(status))]]);
+    const changed: string[] = [];
+    const turns = new Turns();
+    for (const [id, resource] of resources) {
+      const path = `${id}.yaml`;
+      const key = JSON.stringify(resource);
+      let entry = this.published?.get(id);
+      if (entry?.key !== key) {
+        const earlier =
+          entry?.conditions ?? (onBranch?.has(path) ? recall(onBranch.get(path))?.conditions : []);
+        const conditions = stampConditions(resource.conditions, earlier ?? [], Date.now());
+        const text = toYaml({ ...resource, conditions });
+        entry = { key, conditions, file: branchFile(text) };
+        if (onBranch?.get(path) !== text) changed.push(id);
+      }
+      published.set(id, entry);
+      files.set(path, entry.file);
+      if (turns.isOver) await turns.next();
+    }
+
+    const message = commitMessage(status, outcomeKey(status) !== this.lastOutcome, changed);
+    const commit = await this.writer.write(files, message);
+    this.published = published;
+    this.lastOutcome = outcomeKey(status);
+    return commit === undefined ? undefined : { commit, subject: message.slice(0, message.indexOf('\n')) };
+  }
+}

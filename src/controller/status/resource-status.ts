@@ -1,0 +1,86 @@
+import { observeHealth, type Observation } from '../../model/conditions.js';
+import { addColors, noColors, type ColorCounts } from '../../model/health.js';
+import { getOrCreate } from '../../model/objects.js';
+import type { Kind } from '../../model/resource.js';
+import type { AppliedState } from '../../store/applied.js';
+import { totalColors } from '../health-query.js';
+import type { LiveInstance } from '../live-instance.js';
+import type { Monitor } from '../monitor.js';
+
+/** One resource's file on the status branch, before its conditions have their times. */
+export interface ResourceStatus {
+  kind: Kind;
+  name: string;
+  /** The revision that last changed it. */
+  revision: string | null;
+  conditions: Observation[];
+  devices?: number;
+  health?: ColorCounts;
+  /** By rule, then by trigger. */
+  rules?: Record<string, Record<string, ColorCounts>>;
+  /** Sensors that fail, and warnings of instances. */
+  notes?: string[];
+}
+
+const APPLIED: Observation = {
+  type: 'Ready',
+  status: 'True',
+  reason: 'ReconciliationSucceeded',
+  message: 'applied',
+};
+const KINDS_WITH_HEALTH = new Set<Kind>(['Device', 'DeviceGroup', 'Playbook', 'Rule']);
+
+/** The status of each running resource, by its id. */
+export function resourceStatuses(
+  { desired, instances }: Monitor,
+  applied: AppliedState,
+): Map<string, ResourceStatus> {
+  const instancesOf = new Map<string, LiveInstance[]>();
+  for (const live of instances.values()) {
+    const { device, group, playbook, rule } = live.unit;
+    for (const id of [`Device/${device}`, `DeviceGroup/${group}`, `Playbook/${playbook}`, `Rule/${rule}`]) {
+      getOrCreate(instancesOf, id, () => []).push(live);
+    }
+  }
+
+  const statuses = new Map<string, ResourceStatus>();
+  for (const [id, { kind, name }] of desired.resources) {
+    const status: ResourceStatus = {
+      kind,
+      name,
+      revision: applied.resources.get(id)?.revision ?? null,
+      conditions: [APPLIED],
+    };
+    statuses.set(id, status);
+    if (!KINDS_WITH_HEALTH.has(kind)) continue;
+    const own = instancesOf.get(id) ?? [];
+    if (kind === 'DeviceGroup') status.devices = desired.groups.get(name)?.members.length;
+    status.health = totalColors(own);
+    status.conditions.push(observeHealth(status.health));
+    status.rules = countsByRule(own);
+    if (kind === 'Device') status.notes = notesOf(own);
+  }
+  return statuses;
+}
+
+function countsByRule(instances: readonly LiveInstance[]): ResourceStatus['rules'] {
+  const rules = new Map<string, Map<string, ColorCounts>>();
+  for (const { unit, tally } of instances) {
+    for (const [trigger, counts] of tally.byTrigger) {
+      if (trigger === '') continue;
+      const triggers = getOrCreate(rules, unit.rule, () => new Map<string, ColorCounts>());
+      addColors(getOrCreate(triggers, trigger, noColors), counts);
+    }
+  }
+  if (rules.size === 0) return undefined;
+  return Object.fromEntries(
+    [...rules.keys()].sort().map((rule) => [rule, Object.fromEntries(rules.get(rule) ?? [])]),
+  );
+}
+
+function notesOf(instances: readonly LiveInstance[]): string[] | undefined {
+  const notes = instances.flatMap(({ unit, engine }) =>
+    [engine.failure, engine.warning].flatMap((note) => (note === undefined ? [] : [`${unit.rule}: ${note}`])),
+  );
+  return notes.length > 0 ? [...new Set(notes)].sort() : undefined;
+}

@@ -1,0 +1,108 @@
+import { Type, type Static, type TOptional, type TProperties, type TString } from '@sinclair/typebox';
+import type { FastifyInstance } from 'fastify';
+import type { Controller } from '../controller/controller.js';
+import { queryHealth } from '../controller/health-query.js';
+import { UserError } from '../model/problem.js';
+import { closed } from '../model/schema.js';
+import { queryHistory } from '../store/history-query.js';
+import type { SeriesKind } from '../store/history.js';
+import { decodeCursor, encodeCursor, pageOf, pageQuery } from './paging.js';
+import { color, FieldsShape, HealthItemShape, RowShape, StatusShape } from './shapes.js';
+
+function filter(what: string): TOptional<TString> {
+  return Type.Optional(Type.String({ description: `Only this ${what}.` }));
+}
+
+const instanceFilters = {
+  device: filter('device'),
+  group: filter('group'),
+  instance: filter('playbook instance'),
+  rule: filter('rule, as topic/name'),
+};
+
+const HealthQuery = closed({
+  ...instanceFilters,
+  trigger: filter('trigger'),
+  color: Type.Optional(color),
+  ...pageQuery,
+});
+const HealthCursor = Type.Tuple([Type.String(), Type.String()]);
+
+const HistoryQuery = closed({
+  from: Type.Optional(Type.String({ format: 'date-time', description: 'The earliest time.' })),
+  to: Type.Optional(Type.String({ format: 'date-time', description: 'The latest time.' })),
+  ...pageQuery,
+});
+const HistoryCursor = Type.Tuple([Type.Number(), Type.Number(), Type.Number(), Type.Number()]);
+
+export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
+  server.get('/api/v1/status', { schema: { summary: 'Status', response: { 200: StatusShape } } }, () => ({
+    ...controller.status(),
+    statusBranchError: controller.statusBranchError,
+  }));
+
+  const healthPage = pageOf(HealthItemShape, 'Statuses, by device, group, instance, rule, keys and trigger.');
+  server.get<{ Querystring: Static<typeof HealthQuery> }>(
+    '/api/v1/health',
+    { schema: { summary: 'Health', querystring: HealthQuery, response: { 200: healthPage } } },
+    ({ query }) => {
+      const { items, next } = queryHealth(controller.monitor, {
+        ...query,
+        cursor: decodeCursor(HealthCursor, query.cursor),
+      });
+      return { items, next: encodeCursor(next) };
+    },
+  );
+
+  const rowFilters = {
+    device: filter('device'),
+    type: filter('type of sensor'),
+    target: filter('table, path or topic'),
+  };
+  addHistoryRoute(
+    server,
+    controller,
+    'rows',
+    rowFilters,
+    pageOf(RowShape, 'Rows by subscription, oldest first.'),
+  );
+  addHistoryRoute(
+    server,
+    controller,
+    'fields',
+    instanceFilters,
+    pageOf(FieldsShape, 'Fields by instance, oldest first.'),
+  );
+}
+
+function addHistoryRoute(
+  server: FastifyInstance,
+  controller: Controller,
+  kind: SeriesKind,
+  labels: TProperties,
+  page: object,
+): void {
+  const querystring = closed({ ...labels, ...HistoryQuery.properties });
+  server.get<{ Querystring: Static<typeof HistoryQuery> }>(
+    `/api/v1/history/${kind}`,
+    { schema: { summary: `History of ${kind}`, querystring, response: { 200: page } } },
+    ({ query }) => {
+      const { from, to, limit, cursor, ...filters } = query;
+      const { items, next } = queryHistory(controller.store.history, kind, {
+        filters,
+        from: timeOf(from) ?? 0,
+        to: timeOf(to) ?? Number.MAX_SAFE_INTEGER,
+        limit,
+        cursor: decodeCursor(HistoryCursor, cursor),
+      });
+      return { items, next: encodeCursor(next) };
+    },
+  );
+}
+
+function timeOf(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  const time = Date.parse(text);
+  if (Number.isNaN(time)) throw new UserError('a time must be written like 2026-01-05T10:00:00Z.');
+  return time;
+}

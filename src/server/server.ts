@@ -1,0 +1,92 @@
+import swagger from '@fastify/swagger';
+import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import type { Controller } from '../controller/controller.js';
+import type { Logger } from '../controller/log.js';
+import { codeOf, messageOf, UserError } from '../model/problem.js';
+import { quote } from '../model/text.js';
+import { addApiRoutes } from './routes.js';
+import { isAuthorised } from './token.js';
+
+const OPEN_ROUTES = new Set(['/healthz', '/readyz']);
+
+export interface Address {
+  host: string;
+  port: number;
+}
+
+/** Serves the API, which only reads. */
+export async function startServer(
+  controller: Controller,
+  { host, port, token, log }: Address & { token: string; log: Logger },
+): Promise<{ url: string; close: () => Promise<void> }> {
+  // An unknown filter is refused: to drop it would answer another question than the one asked.
+  const server = fastify({
+    ajv: { customOptions: { removeAdditional: false } },
+    forceCloseConnections: true,
+  });
+  server.setSerializerCompiler(() => (data) => JSON.stringify(data));
+  await server.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Plumbline', version: 'v1' },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: [{ token: [] }],
+    },
+  });
+
+  server.addHook('onRequest', async (request, reply) => {
+    if (OPEN_ROUTES.has(request.routeOptions.url ?? '') || isAuthorised(request.headers.authorization, token))
+      return;
+    const error =
+      'send "Authorization: Bearer TOKEN", with PLUMBLINE_TOKEN or the file "token" of the state folder.';
+    await reply.code(401).header('www-authenticate', 'Bearer').send({ error });
+  });
+  server.setNotFoundHandler((_request, reply) =>
+    reply.code(404).send({ error: 'no such route. See /api/v1/openapi.json.' }),
+  );
+  server.setErrorHandler((error: FastifyError, _request, reply) => {
+    const code = error instanceof UserError ? 400 : (error.statusCode ?? 500);
+    if (code >= 500) log.error({ err: error }, 'a request failed');
+    return reply
+      .code(code)
+      .send({ error: code >= 500 ? 'the request failed. See the log.' : describe(error) });
+  });
+  addServiceRoutes(server, controller);
+  addApiRoutes(server, controller);
+
+  try {
+    return { url: await server.listen({ host, port }), close: () => server.close() };
+  } catch (error) {
+    const cause = codeOf(error) === 'EADDRINUSE' ? 'the port is in use' : messageOf(error);
+    throw new UserError(`cannot listen on ${host}:${port}: ${cause}. Choose another with --listen.`);
+  }
+}
+
+function describe(error: FastifyError): string {
+  const { additionalProperty, allowedValues } = error.validation?.[0]?.params ?? {};
+  if (typeof additionalProperty === 'string')
+    return `there is no parameter ${quote(additionalProperty)}. See /api/v1/openapi.json.`;
+  return Array.isArray(allowedValues) ? `${error.message}: ${allowedValues.join(', ')}` : error.message;
+}
+
+function addServiceRoutes(server: FastifyInstance, controller: Controller): void {
+  server.get('/healthz', { schema: { summary: 'The process answers', security: [] } }, () => {
+    const { lastPassAt } = controller;
+    return {
+      ok: true,
+      secondsSinceLastPass: lastPassAt === undefined ? null : (Date.now() - lastPassAt) / 1000,
+    };
+  });
+  server.get(
+    '/readyz',
+    { schema: { summary: 'A revision is running; 503 until one is', security: [] } },
+    (_request, reply) => {
+      const ok = controller.isRunning && controller.lastPassAt !== undefined;
+      return reply.code(ok ? 200 : 503).send({ ok });
+    },
+  );
+  server.get('/metrics', { schema: { summary: 'Prometheus metrics' } }, async (_request, reply) => {
+    return reply.type(controller.metrics.registry.contentType).send(await controller.metricsText());
+  });
+  server.get('/api/v1/openapi.json', { schema: { summary: 'This description' } }, () => server.swagger());
+}

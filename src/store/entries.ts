@@ -1,0 +1,99 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { Batch } from '../model/rows.js';
+import type { Value } from '../model/value.js';
+
+// An entry is one batch or one sample of an instance: JSON, deflated. Rows are lists of cells under one list of
+// names. A missing cell is null, and an integer beyond 2^53 is its digits in a list.
+
+type Cell = string | number | [string] | null;
+
+interface StoredBatch {
+  type: Batch['type'];
+  endpoint: string;
+  asked: readonly string[];
+  reason?: string;
+  names?: string[];
+  rows?: Cell[][];
+}
+
+/** A batch, and what it was the answer to. */
+export interface RecordedBatch {
+  batch: Batch;
+  endpoint: string;
+  /** The columns that were fetched. One that is not here is unknown, not absent. */
+  asked: readonly string[];
+}
+
+export interface RecordedFields {
+  keyNames: readonly string[];
+  fieldNames: readonly string[];
+  samples: readonly { keys: readonly string[]; fields: readonly (Value | undefined)[] }[];
+}
+
+interface StoredFields extends Omit<RecordedFields, 'samples'> {
+  samples: [readonly string[], Cell[]][];
+}
+
+function toCell(value: Value | undefined): Cell {
+  return typeof value === 'bigint' ? [value.toString()] : (value ?? null);
+}
+
+function fromCell(cell: Cell | undefined): Value | undefined {
+  return Array.isArray(cell) ? BigInt(cell[0]) : (cell ?? undefined);
+}
+
+function pack(entry: StoredBatch | StoredFields): Buffer {
+  return deflateRawSync(JSON.stringify(entry), { level: 3 });
+}
+
+function unpack(data: Buffer): unknown {
+  return JSON.parse(inflateRawSync(data).toString());
+}
+
+export function encodeBatch({ batch, endpoint, asked }: RecordedBatch): Buffer {
+  const common = { type: batch.type, endpoint, asked };
+  if (batch.type === 'failed') return pack({ ...common, reason: batch.reason });
+  if (batch.type === 'restart') return pack(common);
+  const seen = new Set<string>();
+  for (const row of batch.rows) {
+    for (const name of row.keys()) seen.add(name);
+  }
+  const names = [...seen];
+  return pack({
+    ...common,
+    names,
+    rows: batch.rows.map((row) => names.map((name) => toCell(row.get(name)))),
+  });
+}
+
+export function decodeBatch(time: number, data: Buffer): RecordedBatch {
+  const { type, endpoint, asked, reason = '', names = [], rows = [] } = unpack(data) as StoredBatch;
+  if (type === 'failed') return { batch: { type, time, reason }, endpoint, asked };
+  if (type === 'restart') return { batch: { type, time }, endpoint, asked };
+  const decoded = rows.map((cells) => {
+    const row = new Map<string, Value>();
+    for (const [position, name] of names.entries()) {
+      const value = fromCell(cells[position]);
+      if (value !== undefined) row.set(name, value);
+    }
+    return row;
+  });
+  return { batch: { type, time, rows: decoded }, endpoint, asked };
+}
+
+export function encodeFields({ keyNames, fieldNames, samples }: RecordedFields): Buffer {
+  return pack({
+    keyNames,
+    fieldNames,
+    samples: samples.map(({ keys, fields }) => [keys, fields.map(toCell)]),
+  });
+}
+
+export function decodeFields(data: Buffer): RecordedFields {
+  const { keyNames, fieldNames, samples } = unpack(data) as StoredFields;
+  return {
+    keyNames,
+    fieldNames,
+    samples: samples.map(([keys, cells]) => ({ keys, fields: cells.map(fromCell) })),
+  };
+}

@@ -1,0 +1,60 @@
+import { formatTime } from '../model/duration.js';
+import { toJsonValue, type Value } from '../model/value.js';
+import { decodeBatch, decodeFields } from './entries.js';
+import type { Entry, History, SeriesKind } from './history.js';
+
+/** Where a page starts: series, time, entry, and item within the entry. */
+export type HistoryCursor = [number, number, number, number];
+
+export interface HistoryQuery {
+  /** Labels that a series must have. */
+  filters: Record<string, string | undefined>;
+  from: number;
+  to: number;
+  limit: number;
+  cursor: HistoryCursor | undefined;
+}
+
+function toJson(cells: Iterable<readonly [string, Value | undefined]>): Record<string, unknown> {
+  return Object.fromEntries([...cells].map(([name, value]) => [name, toJsonValue(value)]));
+}
+
+function rowItems({ time, data }: Entry): object[] {
+  const { batch } = decodeBatch(time, data);
+  if (batch.type === 'failed') return [{ event: 'failed', reason: batch.reason }];
+  if (batch.type === 'restart') return [{ event: 'restart' }];
+  if (batch.type === 'delete') return batch.rows.map((row) => ({ event: 'delete', values: toJson(row) }));
+  return batch.rows.length === 0 ? [{ event: 'empty' }] : batch.rows.map((row) => ({ values: toJson(row) }));
+}
+
+function fieldItems({ data }: Entry): object[] {
+  const { keyNames, fieldNames, samples } = decodeFields(data);
+  return samples.map(({ keys, fields }) => ({
+    keys: toJson(keyNames.map((name, position) => [name, keys[position]])),
+    fields: toJson(fieldNames.map((name, position) => [name, fields[position]])),
+  }));
+}
+
+/** One page of history: series by series, and each oldest first. */
+export function queryHistory(
+  history: History,
+  kind: SeriesKind,
+  { filters, from, to, limit, cursor }: HistoryQuery,
+): { items: object[]; next: HistoryCursor | undefined } {
+  const wanted = Object.entries(filters).filter(([, value]) => value !== undefined);
+  const [firstSeries, firstTime, firstEntry, firstItem] = cursor ?? [0, from, 0, 0];
+  const items: object[] = [];
+  for (const series of history.allSeries(kind)) {
+    if (series.id < firstSeries || wanted.some(([label, value]) => series.labels[label] !== value)) continue;
+    const start = series.id === firstSeries ? { time: firstTime, id: firstEntry } : { time: from, id: 0 };
+    for (const entry of history.entries(series, start, to)) {
+      const common = { time: formatTime(entry.time), ...series.labels };
+      for (const [position, item] of (kind === 'rows' ? rowItems(entry) : fieldItems(entry)).entries()) {
+        if (entry.id === firstEntry && position < firstItem) continue;
+        if (items.length === limit) return { items, next: [series.id, entry.time, entry.id, position] };
+        items.push({ ...common, ...item });
+      }
+    }
+  }
+  return { items, next: undefined };
+}

@@ -1,0 +1,158 @@
+import type { Database, Statement } from 'better-sqlite3';
+import { getOrCreate } from '../model/objects.js';
+
+/** `rows` are a subscription's batches; `fields` are an instance's samples. */
+export type SeriesKind = 'rows' | 'fields';
+
+export interface SeriesName {
+  kind: SeriesKind;
+  name: string;
+  /** What queries filter by, and what each result carries. */
+  labels: Record<string, string>;
+  retentionMs: number;
+}
+
+export interface Series extends SeriesName {
+  id: number;
+}
+
+export interface Entry {
+  id: number;
+  time: number;
+  data: Buffer;
+}
+
+interface SeriesRow {
+  id: number;
+  kind: SeriesKind;
+  name: string;
+  labels: string;
+  retention_ms: number;
+}
+
+interface Unwritten {
+  series: SeriesName;
+  time: number;
+  data: Buffer;
+}
+
+const MOST_UNWRITTEN_BYTES = 8 * 1024 * 1024;
+const DELETES_AT_ONCE = 2000;
+const PAGES_FREED_AT_ONCE = 2000;
+
+/** Timed entries in series. Writes are gathered, and reads see them all. */
+export class History {
+  private readonly series: Record<SeriesKind, Map<string, Series>> = { rows: new Map(), fields: new Map() };
+  private unwritten: Unwritten[] = [];
+  private unwrittenBytes = 0;
+  private readonly selectLatest: Statement<[number, number, number], Entry>;
+
+  /** `onLoss` is told of entries that could not be written. Monitoring goes on without them. */
+  constructor(
+    private readonly database: Database,
+    private readonly onLoss: (count: number, error: unknown) => void,
+  ) {
+    this.readSeries();
+    this.selectLatest = database.prepare(
+      'SELECT id, time, data FROM entries WHERE series = ? AND time >= ? ORDER BY time DESC, id DESC LIMIT ?',
+    );
+  }
+
+  append(series: SeriesName, time: number, data: Buffer): void {
+    this.unwritten.push({ series, time, data });
+    this.unwrittenBytes += data.length;
+    if (this.unwrittenBytes > MOST_UNWRITTEN_BYTES) this.flush();
+  }
+
+  flush(): void {
+    const { database, unwritten } = this;
+    if (unwritten.length === 0) return;
+    this.unwritten = [];
+    this.unwrittenBytes = 0;
+    const created: Series[] = [];
+    try {
+      const addSeries = database.prepare(
+        'INSERT INTO series (kind, name, labels, retention_ms) VALUES (?, ?, ?, ?)',
+      );
+      const addEntry = database.prepare('INSERT INTO entries (series, time, data) VALUES (?, ?, ?)');
+      const create = (series: SeriesName): Series => {
+        const { lastInsertRowid } = addSeries.run(
+          series.kind,
+          series.name,
+          JSON.stringify(series.labels),
+          series.retentionMs,
+        );
+        const stored = { ...series, id: Number(lastInsertRowid) };
+        created.push(stored);
+        return stored;
+      };
+      database.transaction(() => {
+        for (const { series, time, data } of unwritten) {
+          addEntry.run(
+            getOrCreate(this.series[series.kind], series.name, () => create(series)).id,
+            time,
+            data,
+          );
+        }
+      })();
+    } catch (error) {
+      for (const { kind, name } of created) this.series[kind].delete(name);
+      this.onLoss(unwritten.length, error);
+    }
+  }
+
+  /** In the order of their ids. */
+  allSeries(kind: SeriesKind): Series[] {
+    this.flush();
+    return [...this.series[kind].values()];
+  }
+
+  /** Up to `limit` of the latest entries from `from` on, newest first. */
+  latest(kind: SeriesKind, name: string, from: number, limit: number): Entry[] {
+    this.flush();
+    const series = this.series[kind].get(name);
+    return series ? this.selectLatest.all(series.id, from, limit) : [];
+  }
+
+  /** Oldest first, from the entry at `start` on. Nothing may be written until the iterator is done. */
+  entries(series: Series, start: Omit<Entry, 'data'>, to: number): IterableIterator<Entry> {
+    const sql = `SELECT id, time, data FROM entries
+                 WHERE series = :series AND time >= :time AND time <= :to AND (time > :time OR id >= :id)
+                 ORDER BY time, id`;
+    return this.database.prepare<object, Entry>(sql).iterate({ series: series.id, ...start, to });
+  }
+
+  /**
+   * Deletes what has outlived its retention, a little at each step. `retentionOf` gives what is wanted now; a
+   * series that is no longer collected keeps the retention that it last had.
+   */
+  *prune(now: number, retentionOf: (series: Series) => number | undefined): Generator<void> {
+    const { database } = this;
+    const setRetention = database.prepare('UPDATE series SET retention_ms = ? WHERE id = ?');
+    const dropOld = database.prepare(
+      'DELETE FROM entries WHERE id IN (SELECT id FROM entries WHERE series = ? AND time < ? LIMIT ?)',
+    );
+    const dropIfEmpty = database.prepare(
+      'DELETE FROM series WHERE id = :id AND NOT EXISTS (SELECT 1 FROM entries WHERE series = :id)',
+    );
+    for (const series of [...this.allSeries('rows'), ...this.allSeries('fields')]) {
+      const wanted = retentionOf(series);
+      if (wanted !== undefined && wanted !== series.retentionMs) setRetention.run(wanted, series.id);
+      series.retentionMs = wanted ?? series.retentionMs;
+      while (dropOld.run(series.id, now - series.retentionMs, DELETES_AT_ONCE).changes === DELETES_AT_ONCE)
+        yield;
+      if (wanted === undefined && dropIfEmpty.run({ id: series.id }).changes > 0)
+        this.series[series.kind].delete(series.name);
+      yield;
+    }
+    database.pragma(`incremental_vacuum(${PAGES_FREED_AT_ONCE})`);
+  }
+
+  private readSeries(): void {
+    for (const row of this.database.prepare<[], SeriesRow>('SELECT * FROM series ORDER BY id').all()) {
+      const { id, kind, name } = row;
+      const labels = JSON.parse(row.labels) as Record<string, string>;
+      this.series[kind].set(name, { id, kind, name, labels, retentionMs: row.retention_ms });
+    }
+  }
+}
