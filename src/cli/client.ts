@@ -1,0 +1,52 @@
+import { codeOf, messageOf, UserError } from '../model/problem.js';
+import { isRecord } from '../model/objects.js';
+import { printable } from '../model/text.js';
+import { findToken } from '../server/token.js';
+
+const TIMEOUT_MS = 30_000;
+
+export interface ClientOptions {
+  server: string;
+  state?: string;
+  json?: boolean;
+}
+
+/** Asks a running controller. `expectedKey` tells its answer from that of some other server. */
+export async function ask<Body>(
+  { server, state }: ClientOptions,
+  path: string,
+  expectedKey: keyof Body,
+): Promise<Body> {
+  const { origin } = new URL(server);
+  const token = findToken(state);
+  const whereTokenIs =
+    'Set PLUMBLINE_TOKEN, or name the state folder with --state; the controller logs it at its start.';
+  if (token === undefined) throw new UserError(`there is no token. ${whereTokenIs}`);
+  // The errors of `fetch` would repeat either of these.
+  if (/[^ -~]/.test(token)) throw new UserError('the token must be one line of ASCII.');
+  if (server.includes('@')) throw new UserError('--server takes no user or password. Set PLUMBLINE_TOKEN.');
+
+  let response: Response;
+  try {
+    const headers = { authorization: `Bearer ${token}` };
+    response = await fetch(server + path, {
+      headers,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+  } catch (error) {
+    const code = error instanceof Error ? codeOf(error.cause) : undefined;
+    const cause = typeof code === 'string' ? code : messageOf(error);
+    throw new UserError(
+      `cannot reach ${origin} (${cause}). Start "plumbline run", or name the controller with --server.`,
+    );
+  }
+  if (response.status === 401) throw new UserError(`${origin} refused the token. ${whereTokenIs}`);
+  const body: unknown = await response.json().catch(() => undefined);
+  if (response.ok && isRecord(body) && expectedKey in body) return body as Body;
+  const said =
+    isRecord(body) && typeof body.error === 'string'
+      ? printable(body.error)
+      : 'Is it a Plumbline controller?';
+  throw new UserError(`${origin} gave an unexpected answer (HTTP ${response.status}). ${said}`);
+}

@@ -1,0 +1,20 @@
+import { Compiler, type Compiled } from '../compile/compiler.js';
+import { readFolder } from '../source/folder.js';
+import { Loader, type Progress, type Repository } from '../source/loader.js';
+
+const PROGRESS_EVERY_MS = 2000;
+
+/** Says nothing of work that is soon over. */
+export function progressOnStderr(): Progress {
+  let lastWord = performance.now();
+  return (documents) => {
+    if (performance.now() - lastWord < PROGRESS_EVERY_MS) return;
+    lastWord = performance.now();
+    console.error(`read ${documents} documents`);
+  };
+}
+
+export async function compileFolder(folder: string): Promise<Compiled & { repository: Repository }> {
+  const repository = await new Loader(progressOnStderr()).load(readFolder(folder));
+  return { repository, ...(await new Compiler().compile(repository)) };
+}

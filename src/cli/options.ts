@@ -1,0 +1,42 @@
+import { InvalidArgumentError, Option } from 'commander';
+import { parseDuration } from '../model/duration.js';
+import type { Address } from '../server/server.js';
+
+const SHORTEST_INTERVAL_MS = 10;
+const LONGEST_INTERVAL_MS = 7 * 24 * 3_600_000;
+
+function parseInterval(text: string): number {
+  const ms = parseDuration(text);
+  if (ms !== undefined && ms >= SHORTEST_INTERVAL_MS && ms <= LONGEST_INTERVAL_MS) return ms;
+  throw new InvalidArgumentError('Write a duration from 10ms to 1w, such as 30s.');
+}
+
+function parseAddress(text: string): Address {
+  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:]+)):(\d{1,5})$/.exec(text) ?? [];
+  const host = bracketed ?? plain;
+  if (host !== undefined && Number(port) <= 65535) return { host, port: Number(port) };
+  throw new InvalidArgumentError('Write HOST:PORT, such as 127.0.0.1:8470 or [::1]:8470.');
+}
+
+function parseServer(text: string): string {
+  const url = text.includes('://') ? text : `http://${text}`;
+  if (URL.canParse(url) && /^https?:/.test(url)) return url.replace(/\/+$/, '');
+  throw new InvalidArgumentError('Write a URL, such as http://127.0.0.1:8470.');
+}
+
+export function intervalOption(flags: string, description: string, standard: string): Option {
+  return new Option(flags, description).argParser(parseInterval).default(parseInterval(standard), standard);
+}
+
+export function listenOption(): Option {
+  const standard = '127.0.0.1:8470';
+  return new Option('--listen <host:port>', 'where the API listens')
+    .argParser(parseAddress)
+    .default(parseAddress(standard), standard);
+}
+
+export function serverOption(): Option {
+  return new Option('--server <url>', 'the controller')
+    .argParser(parseServer)
+    .default('http://127.0.0.1:8470');
+}

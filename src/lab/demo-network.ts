@@ -1,0 +1,44 @@
+import { randomUUID } from 'node:crypto';
+import { startLabDevice, type LabInterface } from './device.js';
+
+export interface DemoNetwork {
+  community: string;
+  /** From the port that the example repository gives a device to the one that it has now. */
+  ports: Map<number, number>;
+  pullCable: () => void;
+  close: () => Promise<void>;
+}
+
+const EDGE: LabInterface[] = [
+  { name: 'et-0/0/48', alias: 'uplink', bitsPerSecond: 400e6 },
+  { name: 'xe-0/0/0', alias: 'rack 1', bitsPerSecond: 90e6 },
+  { name: 'xe-0/0/1', alias: 'rack 2', bitsPerSecond: 60e6 },
+  { name: 'xe-0/0/2', admin: 'down', oper: 'down' },
+  { name: 'lo0' },
+];
+const CORE: LabInterface[] = [
+  { name: 'et-0/0/0', alias: 'edge1', bitsPerSecond: 400e6 },
+  { name: 'et-0/0/1', alias: 'edge2', bitsPerSecond: 400e6 },
+];
+
+/** The devices of `examples/repo`, on free ports of loopback. */
+export async function startDemoNetwork(): Promise<DemoNetwork> {
+  const community = randomUUID();
+  const [edge1, edge2, core1] = await Promise.all([
+    startLabDevice({ name: 'edge1', community, interfaces: EDGE }),
+    startLabDevice({ name: 'edge2', community, interfaces: EDGE }),
+    startLabDevice({ name: 'core1', community, interfaces: CORE }),
+  ]);
+  return {
+    community,
+    ports: new Map([
+      [16101, edge1.port],
+      [16102, edge2.port],
+      [16103, core1.port],
+    ]),
+    pullCable: () => edge1.setInterface('xe-0/0/1', { oper: 'down' }),
+    async close() {
+      await Promise.all([edge1.close(), edge2.close(), core1.close()]);
+    },
+  };
+}
