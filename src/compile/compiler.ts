@@ -12,7 +12,7 @@ import { Report } from './report.js';
 import { compileTest, type CompiledTest } from './rule-tests.js';
 import { checkRule, type CheckedRule } from './rules.js';
 import { warnOfPlainSecrets } from './secrets.js';
-import { expandGroups } from './units.js';
+import { expandGroups, type DeviceCache } from './units.js';
 
 export interface Compiled {
   /** Undefined if there is any error: a revision applies whole or not at all. */
@@ -24,10 +24,12 @@ export interface Compiled {
 /** Resources in, desired state out. `validate`, `render`, `plan`, `test` and `run` all use it. */
 export class Compiler {
   private readonly programs: ProgramCache = new Memo();
+  private readonly devices: DeviceCache = new Memo();
   private readonly sensorTables = new Memo<ReturnType<typeof createSensors>>();
 
   async compile(repository: Repository): Promise<Compiled> {
     this.programs.nextPass();
+    this.devices.nextPass();
     this.sensorTables.nextPass();
     const mibFiles = repository.files.filter(({ path }) => roleOf(path) === 'mib');
     const mibKey = JSON.stringify(mibFiles.map(({ path, id }) => [path, id]));
@@ -50,7 +52,12 @@ export class Compiler {
     for (const profile of catalog.all('FrequencyProfile').values())
       checkProfile(profile, [...rules.values()], report);
 
-    const desired = expandGroups(catalog, new Playbooks(catalog, rules, binder, report), report);
+    const desired = expandGroups(
+      catalog,
+      new Playbooks(catalog, rules, binder, report),
+      this.devices,
+      report,
+    );
     const tests = [...catalog.all('RuleTest').values()].map((test) =>
       compileTest(test, { catalog, rules, binder, report }),
     );

@@ -6,51 +6,56 @@ import {
 } from '../model/connection.js';
 import { canonicalJson } from '../model/objects.js';
 import type { Resource } from '../model/resource.js';
-import { quote } from '../model/text.js';
-import type { Report } from './report.js';
 
 type Group = Resource<'DeviceGroup'>;
 type Section = keyof ConnectionSettings;
 
 const SECTIONS = Object.keys(connectionSettings) as Section[];
 
+/** Two groups give one device different defaults for a setting that it lacks. */
+export interface Clash {
+  group: string;
+  otherGroup: string;
+  section: Section;
+  key: string;
+}
+
 /** A device's own settings, with each that it lacks taken from its groups' defaults. */
 export function connectionOf(
   device: Resource<'Device'>,
   groups: readonly Group[],
-  report: Report,
-): Connection {
+): { connection: Connection; clashes: Clash[] } {
   const connection: Connection & Partial<Record<Section, object>> = { host: device.spec.host };
+  const clashes: Clash[] = [];
   for (const section of SECTIONS) {
-    const settings = mergeSection(section, device, groups, report);
+    const settings = mergeSection(section, device, groups, clashes);
     if (settings) connection[section] = settings;
   }
-  return connection;
+  return { connection, clashes };
 }
 
 function mergeSection(
   section: Section,
   device: Resource<'Device'>,
   groups: readonly Group[],
-  report: Report,
+  clashes: Clash[],
 ): object | undefined {
   const given = device.spec[section];
   const givers = groups.filter((group) => group.spec.defaults?.[section]);
   if (givers.length === 0) return given;
 
   const merged: Record<string, unknown> = { ...given };
-  const origins = new Map<string, Group>();
+  const origins = new Map<string, string>();
   for (const group of givers) {
     for (const [key, value] of Object.entries(group.spec.defaults?.[section] ?? {})) {
       if (given && key in given) continue;
       if (section === 'snmp' && isOtherVersion(key, value, device.spec.snmp ?? {})) continue;
-      const origin = origins.get(key);
-      if (!origin) {
+      const otherGroup = origins.get(key);
+      if (otherGroup === undefined) {
         merged[key] = value;
-        origins.set(key, group);
+        origins.set(key, group.name);
       } else if (canonicalJson(merged[key]) !== canonicalJson(value)) {
-        const message = `group ${quote(origin.name)} shares devices with this one, and gives them another ${section}.${key}. Make the two agree, or set it on those devices.`;
-        report.error({ resource: group, path: ['defaults', section, key], within: 'key' }, message);
+        clashes.push({ group: group.name, otherGroup, section, key });
       }
     }
   }

@@ -16,6 +16,7 @@ export interface RuleUse {
   instance: string;
   playbook: string;
   rule: CheckedRule;
+  hasOwnVariables: (device: Device) => boolean;
   /** Undefined where the variables have a fault. */
   boundFor: (device: Device) => BoundRule | undefined;
 }
@@ -65,6 +66,7 @@ export class Playbooks {
           checkVariableNames(layer, rules, this.report);
       }
       if (entry.suspend) return [];
+      const hasOwnVariables = (device: Device): boolean => deviceLayers.has(device.name);
       return rules.map((rule): RuleUse => {
         const periodMs = periodOf(rule, profiles);
         const bind = (...layers: VariableLayer[]): BoundRule | undefined =>
@@ -74,7 +76,7 @@ export class Playbooks {
           const deviceLayer = deviceLayers.get(device.name);
           return deviceLayer ? bind(deviceLayer, groupLayer) : (shared ??= { bound: bind(groupLayer) }).bound;
         };
-        return { instance, playbook: entry.name, rule, boundFor };
+        return { instance, playbook: entry.name, rule, hasOwnVariables, boundFor };
       });
     });
   }

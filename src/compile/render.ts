@@ -70,7 +70,11 @@ function renderInstance({
 export function render({ groups, subscriptions, instances }: Desired): Rendered {
   return {
     groups: [...groups]
-      .map(([name, group]) => ({ name, devices: group.members, retentionSeconds: group.retentionMs / 1000 }))
+      .map(([name, group]) => ({
+        name,
+        devices: group.members.toSorted(),
+        retentionSeconds: group.retentionMs / 1000,
+      }))
       .sort((left, right) => compareText(left.name, right.name)),
     subscriptions: [...subscriptions.values()].sort(byId).map(renderSubscription),
     instances: [...instances.values()].sort(byId).map(renderInstance),

@@ -1,38 +1,43 @@
-import type { Connection } from '../model/connection.js';
 import { durationMs } from '../model/duration.js';
-import { canonicalJson, getOrCreate } from '../model/objects.js';
+import type { Memo } from '../model/memo.js';
+import { contentHash, getOrCreate } from '../model/objects.js';
 import type { Resource } from '../model/resource.js';
-import { quote } from '../model/text.js';
-import type { BoundRule } from './binding.js';
 import type { Catalog } from './catalog.js';
-import { connectionOf } from './connections.js';
 import type { Desired, GroupUnit, InstanceUnit, SubscriptionUnit } from './desired.js';
+import { expandDevice, reportDevice, type DeviceUnits, type ExpandedGroup } from './device-units.js';
 import { Membership } from './members.js';
-import type { Playbooks, RuleUse } from './playbooks.js';
+import type { Playbooks } from './playbooks.js';
 import type { Report } from './report.js';
-import type { CheckedRule } from './rules.js';
 
 type Device = Resource<'Device'>;
 
 export const DEFAULT_RETENTION_MS = durationMs('7d');
 const SHORTEST_RETENTION_MS = durationMs('1m');
 
-interface ExpandedGroup {
-  resource: Resource<'DeviceGroup'>;
-  uses: RuleUse[];
-}
+/** By device name. `inputs` is all that its units were made from. */
+export type DeviceCache = Memo<{ inputs?: string; units?: DeviceUnits }>;
 
 /** Expands groups to one instance for each rule and member, and one subscription for each target and device. */
-export function expandGroups(catalog: Catalog, playbooks: Playbooks, report: Report): Desired {
+export function expandGroups(
+  catalog: Catalog,
+  playbooks: Playbooks,
+  cache: DeviceCache,
+  report: Report,
+): Desired {
   const membership = new Membership(catalog, report);
   const groups = new Map<string, GroupUnit>();
-  const groupsByDevice = new Map<Device, ExpandedGroup[]>();
+  const deviceGroups = new Map<Device, { groups: ExpandedGroup[]; inputs: string }>();
   for (const resource of catalog.all('DeviceGroup').values()) {
     const members = membership.membersOf(resource);
     const group = { resource, uses: playbooks.usesOf(resource, members) };
-    for (const device of members) getOrCreate(groupsByDevice, device, () => []).push(group);
+    const digests = new Map<string, string>();
+    for (const device of members) {
+      const entry = getOrCreate(deviceGroups, device, () => ({ groups: [], inputs: device.hash }));
+      entry.groups.push(group);
+      entry.inputs += digestFor(device, group, digests);
+    }
     groups.set(resource.name, {
-      members: [...members].map((device) => device.name).sort(),
+      members: [...members].map((device) => device.name),
       retentionMs: retentionOf(resource, report),
       logLevel: resource.spec.logLevel,
     });
@@ -40,13 +45,33 @@ export function expandGroups(catalog: Catalog, playbooks: Playbooks, report: Rep
 
   const subscriptions = new Map<string, SubscriptionUnit>();
   const instances = new Map<string, InstanceUnit>();
-  for (const [device, deviceGroups] of groupsByDevice) {
-    for (const subscription of subscriptionsOf(device, deviceGroups, report)) {
+  for (const [device, { groups: ownGroups, inputs }] of deviceGroups) {
+    const cached = cache.get(device.name, () => ({}));
+    if (!cached.units || cached.inputs !== inputs) {
+      cached.units = expandDevice(device, ownGroups);
+      cached.inputs = inputs;
+    }
+    reportDevice(device, ownGroups, cached.units, report);
+    for (const subscription of cached.units.subscriptions) {
       subscriptions.set(subscription.id, subscription);
       for (const instance of subscription.instances) instances.set(instance.id, instance);
     }
   }
   return { resources: catalog.byId, groups, subscriptions, instances };
+}
+
+/** A hash of all that a group gives one member. Members without variables of their own share one. */
+function digestFor(device: Device, { resource, uses }: ExpandedGroup, digests: Map<string, string>): string {
+  const key = uses.some((use) => use.hasOwnVariables(device)) ? device.name : '';
+  return getOrCreate(digests, key, () => {
+    const rules = uses.map((use) => [
+      use.instance,
+      use.playbook,
+      use.rule.resource.name,
+      use.boundFor(device)?.hash,
+    ]);
+    return contentHash([resource.name, resource.spec.defaults, rules]);
+  });
 }
 
 function retentionOf(resource: Resource<'DeviceGroup'>, report: Report): number {
@@ -55,88 +80,4 @@ function retentionOf(resource: Resource<'DeviceGroup'>, report: Report): number 
   if (retentionMs < SHORTEST_RETENTION_MS)
     report.error({ resource, path: ['retention'] }, '"retention" must be 1m or more.');
   return retentionMs;
-}
-
-function subscriptionsOf(
-  device: Device,
-  groups: readonly ExpandedGroup[],
-  report: Report,
-): SubscriptionUnit[] {
-  const resources = groups.map((group) => group.resource);
-  const connection = connectionOf(device, resources, report);
-  const subscriptions: SubscriptionUnit[] = [];
-  for (const group of groups) {
-    for (const use of group.uses) {
-      const bound = use.boundFor(device);
-      if (!bound) continue;
-      const { type, target } = use.rule;
-      let subscription = subscriptions.find((each) => each.type === type && each.target.name === target.name);
-      if (!subscription) {
-        subscription = createSubscription(device, connection, use.rule, report);
-        subscriptions.push(subscription);
-      }
-      addInstance(subscription, group.resource.name, use, bound);
-    }
-  }
-  for (const subscription of subscriptions) {
-    const { target, periodMs = '', columns } = subscription;
-    subscription.hash = `${canonicalJson(target.settingsOf(connection))} ${target.definition} ${periodMs} ${columns.join()}`;
-  }
-  return subscriptions;
-}
-
-function createSubscription(
-  device: Device,
-  connection: Connection,
-  rule: CheckedRule,
-  report: Report,
-): SubscriptionUnit {
-  const { type, target } = rule;
-  const problem = target.checkConnection(connection);
-  if (problem !== undefined) {
-    report.warn(
-      'connection',
-      { resource: device, path: [type], within: 'key' },
-      `device ${quote(device.name)} will be gray: ${problem}`,
-    );
-  }
-  const port = type === 'ingest' ? undefined : connection[type]?.port;
-  return {
-    id: `${device.name} ${type} ${target.name}`,
-    hash: '',
-    device: device.name,
-    type,
-    target,
-    connection,
-    endpoint: `${connection.host} ${port ?? ''}`,
-    periodMs: undefined,
-    columns: [],
-    instances: [],
-  };
-}
-
-function addInstance(
-  subscription: SubscriptionUnit,
-  group: string,
-  use: RuleUse,
-  { hash, program, variables }: BoundRule,
-): void {
-  const { device, columns } = subscription;
-  const rule = use.rule.resource.name;
-  if (program.periodMs !== undefined)
-    subscription.periodMs = Math.min(subscription.periodMs ?? Infinity, program.periodMs);
-  subscription.columns =
-    columns.length === 0 ? program.columns : [...new Set([...columns, ...program.columns])].sort();
-  subscription.instances.push({
-    id: `${device} ${group} ${use.instance} ${rule}`,
-    hash: `${hash} ${subscription.endpoint}`,
-    group,
-    instance: use.instance,
-    device,
-    rule,
-    playbook: use.playbook,
-    program,
-    variables,
-    subscription,
-  });
 }

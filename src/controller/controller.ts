@@ -197,11 +197,11 @@ export class Controller {
       void this.passes.request();
     }
     this.lastTickAt = now;
-    this.monitor.tick(now);
+    const hasChanged = this.monitor.tick(now);
     this.housekeeper.tick();
     if (this.isReconciling) return;
     if (this.reportBy === undefined) {
-      this.tracker.settle();
+      if (hasChanged) this.tracker.settle();
       if (this.reporter.isOwed) void this.reporter.write();
     } else if (now >= this.reportBy || this.monitor.waiting === 0) {
       this.reportBy = undefined;

@@ -7,7 +7,6 @@ import type { Logger } from './log.js';
 const MOST_FAULTS_IN_A_LINE = 5;
 
 interface Logged {
-  version: number;
   failure: string | undefined;
   warning: string | undefined;
   faults: string;
@@ -33,12 +32,12 @@ export class InstanceLog {
 
   noteChanges(live: LiveInstance): void {
     const { engine, failure, unit } = live;
-    const { version, warning } = engine;
+    const { warning } = engine;
+    if (live.isWaiting) return;
     const before = this.logged.get(live);
-    if (before?.version === version || live.isWaiting) return;
     const { total } = live.tally;
     const faults = total.red + total.yellow === 0 ? '' : `${total.red} ${total.yellow}`;
-    this.logged.set(live, { version, failure, warning, faults });
+    this.logged.set(live, { failure, warning, faults });
 
     const log = this.groupLogs.get(unit.group) ?? this.log;
     const about = { device: unit.device, rule: unit.rule };

@@ -22,6 +22,8 @@ export class LiveInstance {
   readonly engine: RuleInstance;
   /** The `engine.version` that the store holds. */
   savedVersion = -1;
+  /** The `engine.version` at the last tick. */
+  seenVersion = -1;
   private readonly pace: Pace;
   private counted: (Tally & { version: number }) | undefined;
 

@@ -59,9 +59,12 @@ export class Monitor {
 
     // A new poll right after the last one would make rates jump, so a restart that can wait for its turn does.
     const waitsItsTurn = new Set(changed.filter((unit) => !this.lacksData(unit)));
-    for (const unit of waitsItsTurn) this.collectors.start(unit, Infinity);
     const urgent = [...subscriptions.added, ...changed.filter((unit) => !waitsItsTurn.has(unit))];
-    for (const [position, unit] of urgent.entries()) this.collectors.start(unit, position * START_SPACING_MS);
+    const turns = new Turns();
+    for (const [position, unit] of [...urgent, ...waitsItsTurn].entries()) {
+      this.collectors.start(unit, waitsItsTurn.has(unit) ? Infinity : position * START_SPACING_MS);
+      if (turns.isOver) await turns.next();
+    }
   }
 
   /** Forgets all that is live and starts over, as after the clock has been set back. */
@@ -71,12 +74,17 @@ export class Monitor {
     await this.apply(desired);
   }
 
-  /** Lets time pass for every instance. */
-  tick(now: number): void {
+  /** Lets time pass for every instance. Says whether any has changed since the last tick. */
+  tick(now: number): boolean {
+    let hasChanged = false;
     for (const live of this.instances.values()) {
       if (!this.context.once) live.advance(now);
+      if (live.seenVersion === live.engine.version) continue;
+      live.seenVersion = live.engine.version;
       this.instanceLog.noteChanges(live);
+      hasChanged = true;
     }
+    return hasChanged;
   }
 
   saveHealth(): void {

@@ -34,7 +34,10 @@ export function noColors(): ColorCounts {
 }
 
 export function addColors(total: ColorCounts, counts: ColorCounts): void {
-  for (const color of COLORS) total[color] += counts[color];
+  total.red += counts.red;
+  total.yellow += counts.yellow;
+  total.gray += counts.gray;
+  total.green += counts.green;
 }
 
 /** "2 red, 40 green". */

@@ -19,7 +19,7 @@ export interface Target extends TargetShape {
   definition: string;
   /** Whether a frequency profile's entry names this target. */
   isNamed(entry: string): boolean;
-  /** The settings that this target uses. A change in any other restarts nothing. */
+  /** The settings that this type of sensor uses. A change in any other restarts nothing. */
   settingsOf(connection: Connection): unknown;
   /** Says why a device with these settings cannot be read, and what to add. */
   checkConnection(connection: Connection): string | undefined;

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
-import { blobId } from './git/blob-id.js';
+import { gitObject } from './git/object-id.js';
 import {
   FileTooLarge,
   IGNORE_FILE,
@@ -60,5 +60,5 @@ function readFile(root: string, path: string): SourceFile {
   }
   const bytes = readFileSync(fullPath);
   // The id that git gives the same content, so that `plan` parses an unchanged file once.
-  return { path, id: blobId(bytes), read: () => Promise.resolve(bytes) };
+  return { path, id: gitObject('blob', bytes).id, read: () => Promise.resolve(bytes) };
 }

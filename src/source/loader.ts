@@ -92,12 +92,14 @@ export class Loader {
 
     const earlier = this.loaded.get(path)?.documents;
     for (const chunk of splitDocuments(file.text)) {
-      const document = earlier?.get(chunk.text) ?? readDocument(chunk.text);
+      const known = earlier?.get(chunk.text);
+      const document = known ?? readDocument(chunk.text);
       file.documents.set(chunk.text, document);
       const { resource, problems } = placeDocument(document, path, chunk);
       if (resource) file.resources.push(resource);
       if (document.meantId !== undefined) file.brokenIds.push(document.meantId);
       for (const problem of problems) file.problems.push(problem);
+      if (known) continue;
       this.documentsRead += 1;
       this.progress?.(this.documentsRead);
       if (this.turns.isOver) await this.turns.next();

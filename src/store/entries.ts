@@ -2,8 +2,13 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Batch } from '../model/rows.js';
 import type { Value } from '../model/value.js';
 
-// An entry is one batch or one sample of an instance: JSON, deflated. Rows are lists of cells under one list of
-// names. A missing cell is null, and an integer beyond 2^53 is its digits in a list.
+// An entry is one batch or one sample of an instance: JSON as it is, or a zero byte and then JSON deflated.
+// Rows are lists of cells under one list of names. A missing cell is null, and an integer beyond 2^53 is its
+// digits in a list.
+
+const DEFLATED = 0;
+/** Below this, deflating costs more time than it saves space. */
+const SHORTEST_DEFLATED = 400;
 
 type Cell = string | number | [string] | null;
 
@@ -43,11 +48,14 @@ function fromCell(cell: Cell | undefined): Value | undefined {
 }
 
 function pack(entry: StoredBatch | StoredFields): Buffer {
-  return deflateRawSync(JSON.stringify(entry), { level: 3 });
+  const json = Buffer.from(JSON.stringify(entry));
+  if (json.length < SHORTEST_DEFLATED) return json;
+  return Buffer.concat([Buffer.of(DEFLATED), deflateRawSync(json, { level: 3 })]);
 }
 
 function unpack(data: Buffer): unknown {
-  return JSON.parse(inflateRawSync(data).toString());
+  const json = data[0] === DEFLATED ? inflateRawSync(data.subarray(1)) : data;
+  return JSON.parse(json.toString());
 }
 
 export function encodeBatch({ batch, endpoint, asked }: RecordedBatch): Buffer {

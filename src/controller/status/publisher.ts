@@ -1,7 +1,9 @@
 import { stampConditions, type Condition } from '../../model/conditions.js';
+import { getOrCreate } from '../../model/objects.js';
 import { isKind } from '../../model/resource.js';
-import { BranchWriter, branchFile, type BranchFile } from '../../source/git/branch-writer.js';
+import { BranchWriter } from '../../source/git/branch-writer.js';
 import type { GitLocation } from '../../source/git/discover.js';
+import { gitObject, type GitObject } from '../../source/git/object-id.js';
 import { STATUS_BRANCH } from '../../source/source.js';
 import { Turns } from '../../source/turns.js';
 import { toYaml } from '../../source/yaml/write.js';
@@ -16,12 +18,21 @@ interface Published {
   /** The status as JSON. Writing YAML costs far more than comparing this. */
   key: string;
   conditions: Condition[];
-  file: BranchFile;
+  file: GitObject;
 }
 
 export interface StatusCommit {
   commit: string;
   subject: string;
+}
+
+function blobOf(text: string): GitObject {
+  return gitObject('blob', Buffer.from(text));
+}
+
+/** Most devices differ only in their names, so `bodies` saves most of the work. */
+function resourceYaml({ kind, name, ...body }: ResourceStatus, bodies: Map<string, string>): string {
+  return toYaml({ kind, name }) + getOrCreate(bodies, JSON.stringify(body), () => toYaml(body));
 }
 
 /** Writes status to the status branch, when a file would differ. Not for concurrent use. */
@@ -48,8 +59,10 @@ export class StatusPublisher {
     if (recalled) this.lastOutcome = outcomeKey(recalled);
 
     const published = new Map<string, Published>();
-    const files = new Map([[STATUS_FILE, branchFile(toYaml(status))]]);
+    const files = new Map([[STATUS_FILE, blobOf(toYaml(status))]]);
     const changed: string[] = [];
+    const bodies = new Map<string, string>();
+    const now = Date.now();
     const turns = new Turns();
     for (const [id, resource] of resources) {
       const path = `${id}.yaml`;
@@ -58,9 +71,9 @@ export class StatusPublisher {
       if (entry?.key !== key) {
         const earlier =
           entry?.conditions ?? (onBranch?.has(path) ? recall(onBranch.get(path))?.conditions : []);
-        const conditions = stampConditions(resource.conditions, earlier ?? [], Date.now());
-        const text = toYaml({ ...resource, conditions });
-        entry = { key, conditions, file: branchFile(text) };
+        const conditions = stampConditions(resource.conditions, earlier ?? [], now);
+        const text = resourceYaml({ ...resource, conditions }, bodies);
+        entry = { key, conditions, file: blobOf(text) };
         if (onBranch?.get(path) !== text) changed.push(id);
       }
       published.set(id, entry);

@@ -1,24 +1,14 @@
-import git, { type TreeEntry } from 'isomorphic-git';
+import type { TreeEntry } from 'isomorphic-git';
 import { getOrCreate } from '../../model/objects.js';
 import { UserError } from '../../model/problem.js';
-import { blobId } from './blob-id.js';
+import { Turns } from '../turns.js';
 import type { GitLocation } from './discover.js';
+import { commitObject, treeObject, writeObject } from './loose-objects.js';
+import type { GitObject } from './object-id.js';
 import { GitObjects } from './objects.js';
 import { readRef, swapRef } from './refs.js';
 
-export interface BranchFile {
-  id: string;
-  content: Uint8Array;
-}
-
-export function branchFile(text: string): BranchFile {
-  const content = Buffer.from(text);
-  return { id: blobId(content), content };
-}
-
-const AUTHOR = { name: 'Plumbline', email: 'plumbline@localhost' };
 const ATTEMPTS = 5;
-const WRITES_AT_ONCE = 16;
 
 /** Commits to one branch from blobs and trees, so no index or work tree is touched. Not for concurrent use. */
 export class BranchWriter {
@@ -36,7 +26,7 @@ export class BranchWriter {
   }
 
   /** Makes our part of the branch equal `files`. Gives the new commit, or undefined if nothing differed. */
-  async write(files: ReadonlyMap<string, BranchFile>, message: string): Promise<string | undefined> {
+  async write(files: ReadonlyMap<string, GitObject>, message: string): Promise<string | undefined> {
     const { objects, ref } = this;
     try {
       for (let attempt = 0; attempt < ATTEMPTS; attempt += 1) {
@@ -44,11 +34,7 @@ export class BranchWriter {
         const oldTree = tip && (await objects.commit(tip)).tree;
         const tree = await this.writeFolder(files, oldTree, this.owns);
         if (tree === oldTree) return undefined;
-        const author = { ...AUTHOR, timestamp: Math.floor(Date.now() / 1000), timezoneOffset: 0 };
-        const commit = await git.writeCommit({
-          ...objects.options,
-          commit: { message, tree, parent: tip ? [tip] : [], author, committer: author },
-        });
+        const commit = writeObject(objects.location, commitObject(tree, tip, message));
         if (await swapRef(objects.location, ref, tip, commit)) return commit;
       }
       throw new UserError(`${ref} kept moving while it was written. Is another controller writing to it?`);
@@ -74,28 +60,28 @@ export class BranchWriter {
   }
 
   private async writeFolder(
-    files: ReadonlyMap<string, BranchFile>,
+    files: ReadonlyMap<string, GitObject>,
     oldId: string | undefined,
     owns: (name: string) => boolean,
   ): Promise<string> {
     const oldEntries = oldId ? await this.objects.tree(oldId) : [];
     const old = new Map(oldEntries.map((entry) => [entry.path, entry]));
     const entries = oldEntries.filter((entry) => !owns(entry.path));
-    const folders = new Map<string, Map<string, BranchFile>>();
-    const unwritten: BranchFile[] = [];
+    const folders = new Map<string, Map<string, GitObject>>();
+    const turns = new Turns();
     for (const [path, file] of files) {
       const slash = path.indexOf('/');
       if (slash >= 0) {
-        getOrCreate(folders, path.slice(0, slash), () => new Map<string, BranchFile>()).set(
+        getOrCreate(folders, path.slice(0, slash), () => new Map<string, GitObject>()).set(
           path.slice(slash + 1),
           file,
         );
         continue;
       }
-      if (old.get(path)?.oid !== file.id) unwritten.push(file);
+      if (old.get(path)?.oid !== file.id) writeObject(this.objects.location, file);
+      if (turns.isOver) await turns.next();
       entries.push({ mode: '100644', type: 'blob', path, oid: file.id });
     }
-    await this.writeBlobs(unwritten);
     for (const [path, inside] of folders) {
       const before = old.get(path);
       const oid = await this.writeFolder(
@@ -108,14 +94,6 @@ export class BranchWriter {
 
     const isKept = (entry: TreeEntry): boolean => old.get(entry.path)?.oid === entry.oid;
     if (oldId && entries.length === old.size && entries.every(isKept)) return oldId;
-    return git.writeTree({ ...this.objects.options, tree: entries });
-  }
-
-  private async writeBlobs(files: readonly BranchFile[]): Promise<void> {
-    const { options } = this.objects;
-    for (let start = 0; start < files.length; start += WRITES_AT_ONCE) {
-      const group = files.slice(start, start + WRITES_AT_ONCE);
-      await Promise.all(group.map(({ content }) => git.writeBlob({ ...options, blob: content })));
-    }
+    return writeObject(this.objects.location, treeObject(entries));
   }
 }
