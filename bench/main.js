@@ -22,6 +22,12 @@ const EDITS = [
     pattern: /error-limit: \d+/,
     replacement: (run) => `error-limit: ${run + 20}`,
   },
+  {
+    name: 'a rule that every device runs',
+    path: 'rules/cpu.yaml',
+    pattern: /default: \d+/,
+    replacement: (run) => `default: ${run + 60}`,
+  },
 ];
 
 function report(work, { ours, peer }, peerName, aim) {

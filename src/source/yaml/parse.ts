@@ -24,7 +24,19 @@ const EXPLANATIONS: Partial<Record<YAMLError['code'], string>> = {
 
 /** Always YAML 1.2, whatever a `%YAML` line says. Duplicate keys are found by `DataBuilder`. */
 export function parseNodes(text: string): Document {
-  return parseDocument(text, { schema: 'core', uniqueKeys: false, prettyErrors: false, logLevel: 'silent' });
+  // For each token the library looks up LOG_TOKENS, which takes an eighth of its time and would print secrets.
+  const { env } = process;
+  process.env = {};
+  try {
+    return parseDocument(text, {
+      schema: 'core',
+      uniqueKeys: false,
+      prettyErrors: false,
+      logLevel: 'silent',
+    });
+  } finally {
+    process.env = env;
+  }
 }
 
 /** One document's data. Throws `YamlFault`. */
