@@ -42,11 +42,18 @@ export class Catalog {
   follow<K extends Kind>(kind: K, name: string, from: Place): Resource<K> | undefined {
     const named = this.all(kind);
     const resource = named.get(name);
-    if (!resource && !this.repository.brokenIds.has(resourceId({ kind, name }))) {
+    if (!resource && !this.isBroken(kind, name)) {
       const hint = this.report.suggest(name, named.keys(), `Add the ${kind}, or remove it here.`);
       this.report.error(from, `${NOUNS[kind]} ${quote(name)} does not exist. ${hint}`);
     }
     return resource;
+  }
+
+  private isBroken(kind: Kind, name: string): boolean {
+    const { brokenIds } = this.repository;
+    return (
+      brokenIds.has(resourceId({ kind, name })) || brokenIds.has(`?/${name.slice(name.indexOf('/') + 1)}`)
+    );
   }
 
   private reportDuplicate(first: Resource, second: Resource): void {

@@ -130,6 +130,10 @@ export class Controller {
     await this.passes.idle();
     for (const cleanup of this.cleanups.splice(0)) await cleanup();
     this.monitor.stop();
+    if (this.reportBy !== undefined || this.reporter.isOwed) {
+      this.reportBy = undefined;
+      void this.reporter.write();
+    }
     await Promise.all([this.reporter.idle(), this.housekeeper.finish()]);
     this.store.close();
   }

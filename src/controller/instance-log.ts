@@ -1,10 +1,13 @@
-import type { Desired } from '../compile/desired.js';
+import type { Desired, InstanceUnit } from '../compile/desired.js';
+import { formatDuration } from '../model/duration.js';
 import { describeColors } from '../model/health.js';
 import { printable } from '../model/text.js';
 import type { LiveInstance } from './live-instance.js';
 import type { Logger } from './log.js';
 
 const MOST_FAULTS_IN_A_LINE = 5;
+/** Many agents refresh their counters about this often. */
+const SHORTEST_PERIOD_FOR_RATES_MS = 5000;
 
 interface Logged {
   failure: string | undefined;
@@ -17,6 +20,8 @@ export class InstanceLog {
   private groupLogs = new Map<string, Logger>();
   private readonly logged = new WeakMap<LiveInstance, Logged>();
 
+  private readonly hastyRules = new Set<string>();
+
   constructor(private readonly log: Logger) {}
 
   setGroups(groups: Desired['groups']): void {
@@ -24,6 +29,15 @@ export class InstanceLog {
       return [group, this.log.child({ group }, { level: logLevel ?? this.log.level })] as const;
     });
     this.groupLogs = new Map(logs);
+  }
+
+  started({ group, rule, program, subscription }: InstanceUnit): void {
+    const { takesRates, periodMs = Infinity } = program;
+    if (subscription.type !== 'snmp' || !takesRates || periodMs >= SHORTEST_PERIOD_FOR_RATES_MS) return;
+    if (this.hastyRules.has(`${group} ${rule}`)) return;
+    this.hastyRules.add(`${group} ${rule}`);
+    const message = `a rate every ${formatDuration(periodMs)} may swing between zero and a spike, as agents cache their counters`;
+    this.groupLogs.get(group)?.warn({ rule }, message);
   }
 
   sampled({ unit }: LiveInstance, rows: number): void {

@@ -114,6 +114,7 @@ export class Monitor {
         continue;
       }
       this.instances.set(unit.id, this.startInstance(unit, live));
+      this.instanceLog.started(unit);
       if (!live) this.sortedIds = undefined;
       if (turns.isOver) await turns.next();
     }

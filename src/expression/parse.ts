@@ -87,8 +87,12 @@ class Parser {
       );
     }
     const [, source = '', flags = ''] = literal;
-    if (flags !== '' && flags !== 'i') {
-      throw new ExpressionError('the only flag of a pattern is i. A / inside a pattern is written \\/.', at);
+    const runsOn = /[^\s),]/.test(rest.charAt(literal[0].length));
+    if (runsOn || (flags !== '' && flags !== 'i')) {
+      throw new ExpressionError(
+        'this pattern ends early: a / inside it is written \\/, and its only flag is i.',
+        at,
+      );
     }
     return { type: 'pattern', source, flags, at };
   }

@@ -15,13 +15,20 @@ export function printable(text: string): string {
   });
 }
 
+/** Two swapped letters are one slip, not two. */
+function typingDistance(left: string, right: string): number {
+  const edits = distance(left, right);
+  const letters = (word: string): string => word.split('').sort().join('');
+  return edits === 2 && letters(left) === letters(right) ? 1 : edits;
+}
+
 export function closestName(word: string, candidates: Iterable<string>): string | undefined {
   const wanted = word.toLowerCase();
   let best: string | undefined;
   let bestDistance = Math.max(1, Math.min(3, Math.round(word.length / 3))) + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= bestDistance) continue;
-    const candidateDistance = distance(wanted, candidate.toLowerCase());
+    const candidateDistance = typingDistance(wanted, candidate.toLowerCase());
     if (candidateDistance < bestDistance) {
       best = candidate;
       bestDistance = candidateDistance;

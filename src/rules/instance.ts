@@ -40,6 +40,11 @@ export class RuleInstance {
     return this.isSilent || this.rows.size === 0 ? this.lastFailure?.reason : undefined;
   }
 
+  /** The sensor answers, but gives nothing that this rule keeps. */
+  get isEmpty(): boolean {
+    return this.rows.size === 0 && !this.lastFailure;
+  }
+
   /** Takes batches in the order of their times. */
   take(batch: Batch): Intake {
     const intake: Intake = { samples: [], notNumbers: 0 };

@@ -12,6 +12,7 @@ export interface Program {
   expireMs: number;
   /** How far back its windows and triggers look. */
   lookbackMs: number;
+  takesRates: boolean;
   /** Every column that it reads, sorted. */
   columns: readonly string[];
   /** False for the sensor rows that a `where` drops. */

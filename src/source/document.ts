@@ -18,8 +18,8 @@ interface Fault extends LineAndColumn {
 /** What a document's text says, wherever in whichever file it stands. */
 export interface ReadDocument {
   content?: Omit<Resource, 'locate'>;
-  /** The id of the resource that a faulty document was meant to be. */
-  meantId?: string;
+  /** What a faulty document may have been meant to be: `Kind/name`, or `?/name` where that is all that shows. */
+  meantIds?: string[];
   faults: Fault[];
 }
 
@@ -35,7 +35,9 @@ export function readDocument(text: string): ReadDocument {
     data = parseData(text);
   } catch (error) {
     if (!(error instanceof YamlFault)) throw error;
-    return { faults: isPlainlyForeign(text) ? [] : [syntaxFault(error, text)] };
+    return isPlainlyForeign(text)
+      ? { faults: [] }
+      : { meantIds: guessIds(text), faults: [syntaxFault(error, text)] };
   }
 
   const recognition = recognise(data);
@@ -44,14 +46,15 @@ export function readDocument(text: string): ReadDocument {
     ...indexOf(text).locate(path, within),
     message,
   });
-  if ('problem' in recognition) return { faults: [faultAt(recognition.path, recognition.problem)] };
+  if ('problem' in recognition)
+    return { meantIds: guessIds(text), faults: [faultAt(recognition.path, recognition.problem)] };
 
   const { kind } = recognition;
   const faults = checkSchema(kind, data, (path) => indexOf(text).sourceOf(path));
   const name = nameOf(kind, data);
   if (faults.length > 0) {
     const located = faults.map(({ path, message, within }) => faultAt(path, message, within));
-    return { meantId: resourceId({ kind, name }), faults: located };
+    return { meantIds: [resourceId({ kind, name })], faults: located };
   }
   const { metadata, spec } = data as CheckedDocument;
   const labels = metadata.labels ?? {};
@@ -87,6 +90,10 @@ function syntaxFault({ message, offset, firstOffset }: YamlFault, text: string):
     ? ''
     : ` If the file holds no resources, list it in ${IGNORE_FILE}.`;
   return { ...index.position(offset), message: message + hint };
+}
+
+function guessIds(text: string): string[] {
+  return [...text.matchAll(/\bname"?: *["']?([\w.-]+)/g)].map(([, name = '']) => `?/${name}`);
 }
 
 function nameOf(kind: Kind, data: unknown): string {

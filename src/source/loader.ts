@@ -97,7 +97,7 @@ export class Loader {
       file.documents.set(chunk.text, document);
       const { resource, problems } = placeDocument(document, path, chunk);
       if (resource) file.resources.push(resource);
-      if (document.meantId !== undefined) file.brokenIds.push(document.meantId);
+      for (const id of document.meantIds ?? []) file.brokenIds.push(id);
       for (const problem of problems) file.problems.push(problem);
       if (known) continue;
       this.documentsRead += 1;

@@ -29,7 +29,7 @@ export async function demo(options: { listen: Address; state?: string }): Promis
   let controller: Controller | undefined;
   try {
     await createDemoRepository(packagePath('examples/repo'), repository, network.ports);
-    const log = await createLogger('warn');
+    const log = await createLogger('error');
     const started: Controller = new Controller({
       source: new GitSource(repository, undefined),
       stateFolder,

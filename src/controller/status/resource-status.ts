@@ -18,7 +18,7 @@ export interface ResourceStatus {
   health?: ColorCounts;
   /** By rule, then by trigger. */
   rules?: Record<string, Record<string, ColorCounts>>;
-  /** Sensors that fail, and warnings of instances. */
+  /** Sensors that fail or give no rows, and warnings of instances. */
   notes?: string[];
 }
 
@@ -28,6 +28,7 @@ const APPLIED: Observation = {
   reason: 'ReconciliationSucceeded',
   message: 'applied',
 };
+const NO_ROWS = 'no rows: the table is empty or hidden, or "where" drops them all';
 const KINDS_WITH_HEALTH = new Set<Kind>(['Device', 'DeviceGroup', 'Playbook', 'Rule']);
 
 /** The status of each running resource, by its id. */
@@ -80,7 +81,9 @@ function countsByRule(instances: readonly LiveInstance[]): ResourceStatus['rules
 
 function notesOf(instances: readonly LiveInstance[]): string[] | undefined {
   const notes = instances.flatMap(({ unit, engine }) =>
-    [engine.failure, engine.warning].flatMap((note) => (note === undefined ? [] : [`${unit.rule}: ${note}`])),
+    [engine.failure, engine.warning, engine.isEmpty ? NO_ROWS : undefined].flatMap((note) =>
+      note === undefined ? [] : [`${unit.rule}: ${note}`],
+    ),
   );
   return notes.length > 0 ? [...new Set(notes)].sort() : undefined;
 }

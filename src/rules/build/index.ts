@@ -37,6 +37,7 @@ export function buildProgram(
     periodMs: binding.periodMs,
     expireMs: sensor?.expire === undefined ? Math.max(HOUR_MS, longestWindowMs) : durationMs(sensor.expire),
     lookbackMs: longestWindowMs + Math.max(0, ...triggers.map((trigger) => trigger.frequencyMs)),
+    takesRates: layout.takesRates,
     columns: [...context.columns].sort(),
     accepts: (row) => rowTests.every((test) => test(row) !== false),
     keys,

@@ -13,6 +13,7 @@ export class Layout {
   readonly steps: ((frame: Frame) => void)[] = [];
   readonly memories: (() => unknown)[] = [];
   longestWindowMs = 0;
+  takesRates = false;
   private readonly columnSlots = new Map<string, number>();
 
   constructor(private readonly context: BuildContext) {
@@ -59,6 +60,7 @@ export class Layout {
   }
 
   private counter(name: string): WrappingCounter | undefined {
+    this.takesRates = true;
     const column = this.inputs.get(this.slot(name, 0))?.column;
     const counter = column === undefined ? undefined : this.context.target.counter32(column);
     if (!counter) return undefined;

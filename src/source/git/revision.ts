@@ -11,7 +11,7 @@ export async function resolveRevision(objects: GitObjects, revision: string): Pr
     `${quote(revision)} is no commit of this repository. Give a branch, a tag or a commit; in a shallow clone, fetch it first.`,
   );
   try {
-    let commit = name === '' ? undefined : await resolveName(objects, name);
+    let commit = name === '' || name.includes('..') ? undefined : await resolveName(objects, name);
     for (const [, sign, digits] of steps.matchAll(/([~^])(\d*)/g)) {
       const number = digits ? Number(digits) : 1;
       const [times, parent] = sign === '~' ? [number, 0] : [Math.min(number, 1), number - 1];

@@ -69,7 +69,7 @@ export class DataBuilder {
   private expand(name: string, offset: number, depth: number): unknown {
     const anchor = this.anchors.get(name);
     if (!anchor) {
-      const message = `the alias *${name} has no finished anchor before it in this document. Text that starts with * takes quotes.`;
+      const message = `this alias has no finished anchor before it in this document. Text that starts with * takes quotes.`;
       throw new YamlFault(message, offset);
     }
     this.reach(depth + anchor.height, offset);

@@ -1,0 +1,75 @@
+import { expect, it } from 'vitest';
+import { planText } from '../../src/cli/plan-text.js';
+import { plan } from '../../src/compile/plan.js';
+import { desiredOf, device, doc, group, linkRule } from '../support/documents.js';
+
+const BEFORE = {
+  'rule.yaml': linkRule(),
+  'a.yaml': device('a', { community: 'hunter2' }),
+  'b.yaml': device('b'),
+  'g.yaml': group('g'),
+};
+const planOf = async (changes: object) =>
+  plan(await desiredOf(BEFORE), await desiredOf({ ...BEFORE, ...changes }));
+const editRule = (from: string, to: string) => planOf({ 'rule.yaml': linkRule().replace(from, to) });
+const actions = (changes) => changes.map(({ action, device: name }) => `${action} ${name}`);
+
+it('sees no change in comments, or in which file a resource stands', async () => {
+  expect(planText(await planOf({ 'b.yaml': '', 'elsewhere.yaml': `# b\n${device('b')}` }))).toEqual([
+    'No changes.',
+  ]);
+});
+
+it('touches no device for a description', async () => {
+  const { changes, impact } = await editRule('topic:', 'description: Links\n  topic:');
+  expect(changes[0].fields).toEqual([{ path: 'spec.description', after: 'Links' }]);
+  expect(impact.devices).toEqual([]);
+});
+
+it('updates only the instance whose variable changed, and no subscription', async () => {
+  const playbooks = [{ name: 'links', deviceVariables: { b: { interfaces: '^et' } } }];
+  const { impact } = await planOf({ 'g.yaml': group('g', { playbooks }) });
+  expect(impact).toMatchObject({
+    devices: ['b'],
+    subscriptions: [],
+    instances: [{ action: 'update', device: 'b' }],
+  });
+});
+
+it('names a term by its name, and shows where a new one stands', async () => {
+  const edited = await editRule('$oper != 1', '$oper == 2');
+  expect(edited.changes[0].fields).toEqual([
+    { path: 'spec.triggers.link.terms[down].when', before: '$oper != 1', after: '$oper == 2' },
+  ]);
+  const inserted = await editRule('- name: down', '- name: first\n        - name: down');
+  expect(inserted.changes[0].fields[1]).toMatchObject({ after: ['disabled', 'first', 'down', 'up'] });
+});
+
+it('says which subscriptions start, stop, restart and change pace', async () => {
+  expect(actions((await planOf({ 'b.yaml': device('c') })).impact.subscriptions)).toEqual([
+    'start c',
+    'stop b',
+  ]);
+  expect(actions((await editRule('is up', 'is $ifMtu')).impact.subscriptions)).toEqual([
+    'restart a',
+    'restart b',
+  ]);
+  const profile = doc('FrequencyProfile', 'fast', { sensors: { ifTable: '10s' } });
+  const paced = await planOf({ 'g.yaml': profile + group('g', { frequencyProfiles: ['fast'] }) });
+  expect(planText(paced)).toContain('  pace    snmp IF-MIB::ifTable, every 30s -> 10s, on a, b');
+});
+
+it('shows that a secret changed, and not the secret', async () => {
+  for (const text of [device('a', { community: 'hunter3' }), doc('Device', 'a', { host: '127.0.0.1' })]) {
+    const result = await planOf({ 'a.yaml': text });
+    expect(actions(result.impact.subscriptions)).toEqual(['restart a']);
+    for (const output of [JSON.stringify(result), planText(result).join()]) {
+      expect(output).toContain('(hidden)');
+      expect(output).not.toContain('hunter');
+    }
+  }
+});
+
+it('warns of removing every device', async () => {
+  expect(planText(await planOf({ 'a.yaml': '', 'b.yaml': '' })).at(-1)).toContain('--allow-empty');
+});
