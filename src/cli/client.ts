@@ -2,6 +2,7 @@ import { codeOf, messageOf, UserError } from '../model/problem.js';
 import { isRecord } from '../model/objects.js';
 import { printable } from '../model/text.js';
 import { findToken } from '../server/token.js';
+import { defaultStateFolder } from './state-folder.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -18,7 +19,7 @@ export async function ask<Body>(
   expectedKey: keyof Body,
 ): Promise<Body> {
   const { origin } = new URL(server);
-  const token = findToken(state);
+  const token = findToken(state ?? defaultStateFolder('.', {}));
   const whereTokenIs =
     'Set PLUMBLINE_TOKEN, or name the state folder with --state; the controller logs it at its start.';
   if (token === undefined) throw new UserError(`there is no token. ${whereTokenIs}`);

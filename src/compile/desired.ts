@@ -26,7 +26,7 @@ export interface SubscriptionUnit extends Unit {
   type: SensorType;
   target: Target;
   connection: Connection;
-  /** Host and port. Rows from another endpoint say nothing about this one. */
+  /** A short hash of the address and login. What was read with others says nothing about these. */
   endpoint: string;
   /** The shortest that any rule asks. Undefined for events. */
   periodMs: number | undefined;
@@ -55,6 +55,14 @@ export const NOTHING_DESIRED: Desired = {
   subscriptions: new Map(),
   instances: new Map(),
 };
+
+/** The devices on which no rule runs. That is allowed, but often comes from a slip in a label. */
+export function unmonitoredDevices({ resources, subscriptions }: Desired): string[] {
+  const monitored = new Set<string>();
+  for (const { device } of subscriptions.values()) monitored.add(device);
+  const idle = [...resources.values()].filter(({ kind, name }) => kind === 'Device' && !monitored.has(name));
+  return idle.map(({ name }) => name).sort();
+}
 
 export interface Difference<Item> {
   added: Item[];

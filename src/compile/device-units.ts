@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Connection } from '../model/connection.js';
 import { canonicalJson, getOrCreate } from '../model/objects.js';
 import type { Resource } from '../model/resource.js';
@@ -10,6 +11,14 @@ import type { Report } from './report.js';
 import type { CheckedRule } from './rules.js';
 
 type Device = Resource<'Device'>;
+
+/** History keeps endpoints. So few digits cannot single out a secret that went into one. */
+const ENDPOINT_DIGITS = 5;
+
+interface Settings {
+  text: string;
+  endpoint: string;
+}
 
 export interface ExpandedGroup {
   resource: Resource<'DeviceGroup'>;
@@ -26,6 +35,13 @@ export function expandDevice(device: Device, groups: readonly ExpandedGroup[]): 
   const resources = groups.map((group) => group.resource);
   const { connection, clashes } = connectionOf(device, resources);
   const subscriptions: SubscriptionUnit[] = [];
+  const settingsByType = new Map<string, Settings>();
+  const settingsOf = ({ type, target }: Pick<CheckedRule, 'type' | 'target'>): Settings =>
+    getOrCreate(settingsByType, type, () => {
+      const { identity, tuning } = target.settingsOf(connection);
+      const text = canonicalJson(identity);
+      return { text: text + canonicalJson(tuning), endpoint: hash('sha256', text).slice(0, ENDPOINT_DIGITS) };
+    });
   for (const group of groups) {
     for (const use of group.uses) {
       const bound = use.boundFor(device);
@@ -33,17 +49,15 @@ export function expandDevice(device: Device, groups: readonly ExpandedGroup[]): 
       const { type, target } = use.rule;
       let subscription = subscriptions.find((each) => each.type === type && each.target.name === target.name);
       if (!subscription) {
-        subscription = createSubscription(device.name, connection, use.rule);
+        subscription = createSubscription(device.name, connection, use.rule, settingsOf(use.rule).endpoint);
         subscriptions.push(subscription);
       }
       addInstance(subscription, group.resource.name, use, bound);
     }
   }
-  const settingsByType = new Map<string, string>();
   for (const subscription of subscriptions) {
-    const { type, target, periodMs = '', columns } = subscription;
-    const settings = getOrCreate(settingsByType, type, () => canonicalJson(target.settingsOf(connection)));
-    subscription.hash = `${settings} ${target.definition} ${periodMs} ${columns.join()}`;
+    const { target, periodMs = '', columns } = subscription;
+    subscription.hash = `${settingsOf(subscription).text} ${target.definition} ${periodMs} ${columns.join()}`;
   }
   return { subscriptions, clashes };
 }
@@ -71,8 +85,8 @@ function createSubscription(
   device: string,
   connection: Connection,
   { type, target }: CheckedRule,
+  endpoint: string,
 ): SubscriptionUnit {
-  const port = type === 'ingest' ? undefined : connection[type]?.port;
   return {
     id: `${device} ${type} ${target.name}`,
     hash: '',
@@ -80,20 +94,16 @@ function createSubscription(
     type,
     target,
     connection,
-    endpoint: `${connection.host} ${port ?? ''}`,
+    endpoint,
     periodMs: undefined,
     columns: [],
     instances: [],
   };
 }
 
-function addInstance(
-  subscription: SubscriptionUnit,
-  group: string,
-  use: RuleUse,
-  { hash, program, variables }: BoundRule,
-): void {
+function addInstance(subscription: SubscriptionUnit, group: string, use: RuleUse, bound: BoundRule): void {
   const { device, columns } = subscription;
+  const { program, variables } = bound;
   const rule = use.rule.resource.name;
   if (program.periodMs !== undefined)
     subscription.periodMs = Math.min(subscription.periodMs ?? Infinity, program.periodMs);
@@ -101,7 +111,7 @@ function addInstance(
     columns.length === 0 ? program.columns : [...new Set([...columns, ...program.columns])].sort();
   subscription.instances.push({
     id: `${device} ${group} ${use.instance} ${rule}`,
-    hash: `${hash} ${subscription.endpoint}`,
+    hash: `${bound.hash} ${subscription.endpoint}`,
     group,
     instance: use.instance,
     device,

@@ -59,8 +59,10 @@ export class InstanceLog {
     if (warning !== undefined && warning !== before?.warning) log.warn(about, printable(warning));
     const hasRecovered = before?.failure !== undefined && failure === undefined;
     if ((faults === (before?.faults ?? '') && !hasRecovered) || !log.isLevelEnabled('info')) return;
-    const worst = engine.statuses().filter(({ color }) => color === 'red' || color === 'yellow');
-    const messages = worst.slice(0, MOST_FAULTS_IN_A_LINE).map(({ message }) => printable(message));
+    const messages = live
+      .faults()
+      .slice(0, MOST_FAULTS_IN_A_LINE)
+      .map(({ message }) => printable(message));
     log.info({ ...about, faults: messages }, describeColors(total));
   }
 }

@@ -62,6 +62,14 @@ export class LiveInstance {
     return this.counted;
   }
 
+  /** Its red and yellow statuses. */
+  faults(): RowStatus[] {
+    const { red, yellow } = this.tally.total;
+    return red + yellow === 0
+      ? []
+      : this.engine.statuses().filter(({ color }) => color === 'red' || color === 'yellow');
+  }
+
   /** Undefined for a batch that is not for this rule's pace. */
   take(batch: Batch): Intake | undefined {
     return this.pace.admits(batch, this.unit.subscription.periodMs ?? 0)

@@ -7,6 +7,9 @@ import { ExpressionError, type Expression, type ExpressionOf } from './syntax.js
 import { compileTimeCondition } from './time-conditions.js';
 import { boundText, compileNumber, compileValue, constantOf, explainFirst, variableOf } from './values.js';
 
+/** `down`, or a pattern such as `^(up|down)$`. */
+const ONLY_WORDS = /^[(^]*[a-z][a-z ()|^$_-]*$/i;
+
 /** Compiles an expression that is true, false or unknown, as in SQL. */
 export function compileCondition(node: Expression, scope: Scope): CompiledCondition {
   switch (node.type) {
@@ -61,10 +64,22 @@ function negate(truth: Truth): Truth {
   return truth === undefined ? undefined : !truth;
 }
 
+/** `$ifOperStatus == 'down'` could never hold, so a link that is down would be green. */
+function refuseWordForNumber(subject: Expression, other: Expression, scope: Scope): void {
+  if (subject.type !== 'name' || !scope.isNumeric(subject.name)) return;
+  const written =
+    other.type === 'pattern' ? boundText(other.source, other.at, scope) : constantOf(other, scope);
+  if (typeof written !== 'string' || !ONLY_WORDS.test(written)) return;
+  const message = `$${subject.name} is a number, so it is never ${quote(written)}. Write the number; for an SNMP enumeration, the MIB gives it.`;
+  throw new ExpressionError(message, other.at, variableOf(other));
+}
+
 function compileComparison(node: ExpressionOf<'comparison'>, scope: Scope): CompiledCondition {
   const compileOperand = node.operator === '==' || node.operator === '!=' ? compileValue : compileNumber;
   const left = compileOperand(node.left, scope);
   const right = compileOperand(node.right, scope);
+  refuseWordForNumber(node.left, node.right, scope);
+  refuseWordForNumber(node.right, node.left, scope);
   const compare = comparisons[node.operator];
   return {
     evaluate(frame) {
@@ -78,6 +93,7 @@ function compileComparison(node: ExpressionOf<'comparison'>, scope: Scope): Comp
 
 function compileMatch(node: ExpressionOf<'match'>, scope: Scope): CompiledCondition {
   const subject = compileValue(node.left, scope);
+  refuseWordForNumber(node.left, node.right, scope);
   const matcherOf = compileMatcher(node.right, scope);
   return {
     evaluate(frame) {

@@ -39,6 +39,8 @@ export interface WrappingCounter {
 /** What an expression is compiled against. Methods throw `ExpressionError`. */
 export interface Scope {
   slot(name: string, at: number): number;
+  /** Whether a name is known to hold only numbers. */
+  isNumeric(name: string): boolean;
   counter(name: string): WrappingCounter | undefined;
   /** Undefined while a rule is only being checked, before any group has given a value. */
   variable(name: string, at: number): Value | undefined;

@@ -28,5 +28,7 @@ export interface TargetShape {
   delivery: Delivery;
   /** Says what is wrong with a column's name, and what to write in its place. */
   checkColumn(column: string): string | undefined;
+  /** Whether the column is known to hold only numbers. */
+  isNumeric(column: string): boolean;
   counter32(column: string): Counter32 | undefined;
 }

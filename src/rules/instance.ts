@@ -152,10 +152,10 @@ export class RuleInstance {
 
   private sampleRows(sensorRows: readonly SensorRow[], now: number, intake: Intake): void {
     const { program } = this;
-    const { readings, conflict, notNumbers } = mergeRows(program, sensorRows);
+    const { readings, warning, notNumbers } = mergeRows(program, sensorRows);
     const slots = [...program.fieldSlots.values()];
-    this.note(conflict !== this.warning);
-    this.warning = conflict;
+    this.note(warning !== this.warning);
+    this.warning = warning;
     intake.notNumbers += notNumbers;
     for (const reading of readings.values()) {
       let row = this.rows.get(reading.id);

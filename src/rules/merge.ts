@@ -19,8 +19,8 @@ export interface Reading {
 
 export interface Merged {
   readings: Map<string, Reading>;
-  /** About the first two rows of a poll that share keys and disagree. */
-  conflict: string | undefined;
+  /** About the first row of a poll that lacks a key, or the first two that share keys and disagree. */
+  warning: string | undefined;
   notNumbers: number;
 }
 
@@ -43,7 +43,7 @@ export function rowId(keys: readonly string[]): string {
 
 /** Filters sensor rows, and merges those that agree on the rule's keys. */
 export function mergeRows(program: Program, rows: readonly SensorRow[]): Merged {
-  const merged: Merged = { readings: new Map(), conflict: undefined, notNumbers: 0 };
+  const merged: Merged = { readings: new Map(), warning: undefined, notNumbers: 0 };
   for (const row of rows) {
     if (program.accepts(row)) mergeRow(program, row, merged);
   }
@@ -54,7 +54,10 @@ export function mergeRows(program: Program, rows: readonly SensorRow[]): Merged 
 
 function mergeRow(program: Program, row: SensorRow, merged: Merged): void {
   const keys = keysOf(program, row);
-  if (!keys) return;
+  if (!keys) {
+    if (program.delivery === 'polled' && row !== NO_CELLS) merged.warning ??= describeKeyless(program, row);
+    return;
+  }
   const id = rowId(keys);
   let reading = merged.readings.get(id);
   if (!reading) {
@@ -70,7 +73,7 @@ function mergeRow(program: Program, row: SensorRow, merged: Merged): void {
     } else {
       // Taking either value could hide a fault in the other row.
       reading.cells[position] = { cause: `rows with the same keys disagree on $${input.name}` };
-      merged.conflict ??= describeConflict(program, keys, input);
+      merged.warning ??= describeConflict(program, keys, input);
     }
   }
 }
@@ -83,6 +86,11 @@ function readCell(input: Input, row: SensorRow, merged: Merged): Value | Unusabl
   if (String(given).trim() === '') return undefined;
   merged.notNumbers += 1;
   return { cause: `$${input.name} is not a number` };
+}
+
+function describeKeyless(program: Program, row: SensorRow): string {
+  const lacking = program.keys.find((key) => key.read(row) === undefined)?.name ?? '';
+  return `a row has no value for the key ${quote(lacking)}, and is not judged. Give it a default, or use another key.`;
 }
 
 function describeConflict(program: Program, keys: readonly string[], input: Input): string {

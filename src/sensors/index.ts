@@ -48,8 +48,9 @@ function withoutCollector(
       definition: '',
       isNamed: (entry) => normalise(entry) === name,
       checkColumn: () => undefined,
+      isNumeric: () => false,
       counter32: () => undefined,
-      settingsOf: () => undefined,
+      settingsOf: ({ host }) => ({ identity: host }),
       checkConnection: () => `${reason}.`,
       async collect(job, deliver, signal) {
         do deliver({ type: 'failed', time: Date.now(), reason });

@@ -19,8 +19,11 @@ export interface Target extends TargetShape {
   definition: string;
   /** Whether a frequency profile's entry names this target. */
   isNamed(entry: string): boolean;
-  /** The settings that this type of sensor uses. A change in any other restarts nothing. */
-  settingsOf(connection: Connection): unknown;
+  /**
+   * The settings that this type of sensor uses; a change in any other restarts nothing. A new `identity` (address,
+   * login) also voids what was read before, and new `tuning` does not.
+   */
+  settingsOf(connection: Connection): { identity: unknown; tuning?: unknown };
   /** Says why a device with these settings cannot be read, and what to add. */
   checkConnection(connection: Connection): string | undefined;
   /**

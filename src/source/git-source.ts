@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { UserError } from '../model/problem.js';
 import { quote } from '../model/text.js';
 import { readCommitTree } from './git/commit-tree.js';
@@ -14,7 +14,6 @@ const BRANCHES = 'refs/heads/';
 
 /** Follows the commits of one branch of a local repository. It may be away, and come back. */
 export class GitSource implements Source {
-  readonly identity: string;
   readonly isLiveFiles = false;
   private objects: GitObjects | undefined;
 
@@ -22,9 +21,7 @@ export class GitSource implements Source {
   constructor(
     private readonly folder: string,
     private branch: string | undefined,
-  ) {
-    this.identity = `${resolve(folder)}#${branch ?? ''}`;
-  }
+  ) {}
 
   get statusLocation(): GitLocation | undefined {
     const location = this.objects?.location;

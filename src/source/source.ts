@@ -15,8 +15,6 @@ export interface Snapshot {
 
 /** Where desired state comes from. */
 export interface Source {
-  /** Tells this source from any other on the machine. */
-  identity: string;
   /** The repository that takes the status branch. */
   statusLocation: GitLocation | undefined;
   /** A file can be caught half saved. */

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../model/problem.js';
 import { resourceId } from '../model/resource.js';
@@ -14,13 +13,10 @@ const MOST_LOOKS = 40;
 
 /** Follows the saved files of a folder. A revision is a hash of their content. */
 export class WorktreeSource implements Source {
-  readonly identity: string;
   readonly isLiveFiles = true;
   private settled: string | undefined;
 
-  constructor(private readonly folder: string) {
-    this.identity = `${resolve(folder)}#worktree`;
-  }
+  constructor(private readonly folder: string) {}
 
   get statusLocation(): GitLocation | undefined {
     const location = discoverRepository(this.folder);

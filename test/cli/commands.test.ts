@@ -67,6 +67,18 @@ it('validate reports every problem at once', async () => {
   expect(await plumbline(['render', folder])).toMatchObject({ code: 1, stdout: '' });
 });
 
+it('says so when nothing is monitored', async () => {
+  const repo = Repo.create({
+    ...VALID,
+    'group.yaml': group('g', { selector: { matchLabels: { role: 'typo' } } }),
+  });
+  expect((await plumbline(['validate', repo.folder])).stdout).toContain('No rule runs on a.');
+  const run = (color: string) =>
+    plumbline(['run', repo.folder, '--once', `--fail-on=${color}`, `--state=${tempFolder()}`]);
+  expect([(await run('red')).code, (await run('gray')).code]).toEqual([0, 1]);
+  expect(repo.statusFile('Device/a.yaml').notes).toEqual([expect.stringContaining('no rule runs')]);
+});
+
 it('render prints the effective state', async () => {
   expect((await plumbline(['render', tempFolder(VALID), '--json'])).json()).toMatchObject({
     subscriptions: [{ device: 'a', type: 'snmp', target: 'IF-MIB::ifTable', frequencySeconds: 30 }],

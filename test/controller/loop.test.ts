@@ -110,6 +110,32 @@ it('turns only a dead device gray, with the reason, and prunes it when it is rem
   expect(controller.output.stderr + repo.git('log', '-p', 'plumbline/status')).not.toContain(COMMUNITY);
 });
 
+it('records which row is red, also when the counts stay the same', async () => {
+  const { a, repo } = await network('200ms');
+  await startController(repo.folder);
+  await eventually(() =>
+    expect(repo.statusFile('Device/a.yaml').red).toEqual(['interfaces/link-state link xe-1']),
+  );
+  a.setInterface('xe-1', { oper: 'up' });
+  a.setInterface('et-0', { oper: 'down' });
+  await eventually(() =>
+    expect(repo.statusFile('Device/a.yaml').red).toEqual(['interfaces/link-state link et-0']),
+  );
+});
+
+it('shows a wrong login at once, and keeps its colours through a new timeout', async () => {
+  const { a, b, repo } = await network('1w');
+  const controller = await startController(repo.folder);
+  await untilCommitted(repo, '2 red, 2 green');
+  const before = await controller.get('health?device=b');
+  repo.commit({
+    'a.yaml': device('a', { port: a.port, community: { secret: 'typo' } }),
+    'b.yaml': device('b', { port: b.port, timeoutSeconds: 9 }),
+  });
+  await untilCommitted(repo, '1 red, 1 gray, 1 green');
+  expect(await controller.get('health?device=b')).toEqual(before);
+});
+
 it('follows a bare repository from before its first push, and through packing', async () => {
   const { repo } = await network('1h');
   const bare = new Repo(join(tempFolder(), 'bare.git'));

@@ -10,6 +10,7 @@ describe('rows', () => {
     const rule = await engine(KEYED, { ...POLLED, where: '$kind == 1' });
     rule.poll(0, { x: 1, kind: 1 }, { name: 'a', kind: 1 }, { name: 'b', kind: 2 }, { name: 'c' });
     expect(names(rule)).toEqual(['a', 'c']);
+    expect(rule.instance.warning).toContain('no value for the key "name"');
   });
 
   it('keeps keys apart whatever they hold', async () => {

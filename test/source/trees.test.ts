@@ -136,6 +136,7 @@ describe('writing a branch', () => {
     await writer.write(blobs({ 'Device/old': '1' }), 'One\n');
     repo.git('checkout', 'out/status');
     repo.commit({ NOTES: 'mine' });
+    await expect(writer.write(blobs({ a: '1' }), 'Held\n')).rejects.toThrow('is checked out');
     repo.git('checkout', 'main');
     await writer.write(blobs({ 'Device/new': '1' }), 'Two\n');
     expect(repo.git('log', '--format=%s', 'out/status')).toBe('Two\nChange\nOne');

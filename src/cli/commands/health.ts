@@ -24,6 +24,10 @@ export async function health(
     if (next === null) break;
     query.set('cursor', next);
   }
-  printHealth(pages.flat(), options.json);
+  const items = pages.flat();
+  printHealth(items, options.json);
+  if (items.length === 0 && (options.device ?? options.group ?? options.rule) !== undefined) {
+    console.error('Nothing matches. Names must be exact, and a rule is written topic/name.');
+  }
   return 0;
 }

@@ -1,7 +1,5 @@
-import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { basename, isAbsolute, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { Controller } from '../../controller/controller.js';
 import { queryHealth } from '../../controller/health-query.js';
@@ -13,9 +11,9 @@ import type { LogLevel } from '../../model/log-level.js';
 import { UserError } from '../../model/problem.js';
 import type { Address } from '../../server/server.js';
 import { GitSource } from '../../source/git-source.js';
-import type { Source } from '../../source/source.js';
 import { WorktreeSource } from '../../source/worktree-source.js';
 import { printHealth } from '../output.js';
+import { defaultStateFolder } from '../state-folder.js';
 
 interface RunOptions {
   branch?: string;
@@ -45,7 +43,7 @@ export async function run(folder: string, options: RunOptions, command: Command)
     throw new UserError(`--secrets ${secrets} is not a folder. Give one with a file for each secret.`);
   }
   const source = options.worktree ? new WorktreeSource(folder) : new GitSource(folder, options.branch);
-  const stateFolder = resolve(options.state ?? defaultStateFolder(folder, source));
+  const stateFolder = resolve(options.state ?? defaultStateFolder(folder, options));
   const log = await createLogger(options.logLevel);
   const controller = new Controller({
     source,
@@ -75,15 +73,9 @@ async function runOnce(controller: Controller, { json, failOn }: RunOptions): Pr
   await controller.runOnce();
   const status = controller.status();
   printHealth(queryHealth(controller.monitor, { limit: Infinity }).items, json);
+  if (conditionOf(status, 'Ready')?.status !== 'True') return 1;
+  // With no status at all, nothing is known either.
+  if (failOn === 'gray') return conditionOf(status, 'Healthy')?.status === 'True' ? 0 : 1;
   const failing = failOn === undefined ? [] : COLORS.slice(0, COLORS.indexOf(failOn) + 1);
-  const isApplied = conditionOf(status, 'Ready')?.status === 'True';
-  return isApplied && failing.every((color) => status.health[color] === 0) ? 0 : 1;
-}
-
-/** One for each source, so that two repositories never share a last good revision. */
-function defaultStateFolder(folder: string, source: Source): string {
-  const given = process.env.XDG_STATE_HOME ?? '';
-  const base = isAbsolute(given) ? given : join(homedir(), '.local', 'state');
-  const hash = createHash('sha256').update(source.identity).digest('hex').slice(0, 8);
-  return join(base, 'plumbline', `${basename(resolve(folder))}-${hash}`);
+  return failing.some((color) => status.health[color] > 0) ? 1 : 0;
 }

@@ -18,6 +18,9 @@ export interface ResourceStatus {
   health?: ColorCounts;
   /** By rule, then by trigger. */
   rules?: Record<string, Record<string, ColorCounts>>;
+  /** Which statuses have that colour. Their messages hold live values, which would tick. */
+  red?: string[];
+  yellow?: string[];
   /** Sensors that fail or give no rows, and warnings of instances. */
   notes?: string[];
 }
@@ -29,6 +32,8 @@ const APPLIED: Observation = {
   message: 'applied',
 };
 const NO_ROWS = 'no rows: the table is empty or hidden, or "where" drops them all';
+const UNMONITORED = 'no rule runs on this device: it is in no group with a playbook';
+const MOST_FAULTS_LISTED = 200;
 const KINDS_WITH_HEALTH = new Set<Kind>(['Device', 'DeviceGroup', 'Playbook', 'Rule']);
 
 /** The status of each running resource, by its id. */
@@ -59,7 +64,10 @@ export function resourceStatuses(
     status.health = totalColors(own);
     status.conditions.push(observeHealth(status.health));
     status.rules = countsByRule(own);
-    if (kind === 'Device') status.notes = notesOf(own);
+    if (kind !== 'Device') continue;
+    status.red = faultsOf(own, 'red');
+    status.yellow = faultsOf(own, 'yellow');
+    status.notes = own.length === 0 ? [UNMONITORED] : notesOf(own);
   }
   return statuses;
 }
@@ -77,6 +85,14 @@ function countsByRule(instances: readonly LiveInstance[]): ResourceStatus['rules
   return Object.fromEntries(
     [...rules.keys()].sort().map((rule) => [rule, Object.fromEntries(rules.get(rule) ?? [])]),
   );
+}
+
+function faultsOf(instances: readonly LiveInstance[], color: 'red' | 'yellow'): string[] | undefined {
+  const faults = instances.flatMap((live) => {
+    const statuses = live.faults().filter((status) => status.color === color);
+    return statuses.map(({ trigger, keys }) => [live.unit.rule, trigger, ...Object.values(keys)].join(' '));
+  });
+  return faults.length > 0 ? [...new Set(faults)].sort().slice(0, MOST_FAULTS_LISTED) : undefined;
 }
 
 function notesOf(instances: readonly LiveInstance[]): string[] | undefined {

@@ -1,7 +1,8 @@
 import type { Evaluate, Frame, Scope, WrappingCounter } from '../../expression/scope.js';
 import { ExpressionError } from '../../expression/syntax.js';
+import { own } from '../../model/objects.js';
 import { closestName, quote } from '../../model/text.js';
-import type { Value } from '../../model/value.js';
+import { toNumeric, type Value } from '../../model/value.js';
 import type { Input } from '../program.js';
 import type { BuildContext } from './context.js';
 
@@ -35,6 +36,7 @@ export class Layout {
   scope(offsetBaseMs: number | undefined): Scope {
     return {
       slot: (name, at) => this.slot(name, at),
+      isNumeric: (name) => this.isNumeric(name),
       counter: (name) => this.counter(name),
       variable: this.context.variable,
       offsetBaseMs,
@@ -57,6 +59,14 @@ export class Layout {
       this.inputs.set(slot, { name: column, slot, column, feeds: undefined, convert, fallback: undefined });
     }
     return slot;
+  }
+
+  private isNumeric(name: string): boolean {
+    const type = own(this.context.spec.fields, name)?.type;
+    if (type === 'integer' || type === 'float') return true;
+    const input = this.inputs.get(this.slot(name, 0));
+    const mayFallBackToText = toNumeric(input?.fallback ?? 0) === undefined;
+    return input !== undefined && !mayFallBackToText && this.context.target.isNumeric(input.column);
   }
 
   private counter(name: string): WrappingCounter | undefined {

@@ -25,6 +25,7 @@ export function buildWhere(
       context.useColumn(name, at);
       return columns.push(name) - 1;
     },
+    isNumeric: (name) => context.target.isNumeric(name),
     counter: () => undefined,
     variable: context.variable,
     offsetBaseMs: context.binding.periodMs,

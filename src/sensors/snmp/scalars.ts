@@ -4,7 +4,7 @@ import type { Value } from '../../model/value.js';
 import type { Job } from '../sensor.js';
 import type { Catalog } from './mib/catalog.js';
 import { lookUp, type Failure } from './mib/look-up.js';
-import { qualifiedName, type Format } from './mib/types.js';
+import { isNumeric, qualifiedName, type Format } from './mib/types.js';
 import { suffixOf } from './oid.js';
 import type { ReadRows } from './poller.js';
 import { OWN_COLUMNS, type Source } from './target.js';
@@ -39,6 +39,7 @@ export function resolveScalars(
       const advice = didYouMean(column, columns, `Add it to "scalars", or use ${listSome(columns)}.`);
       return `${quote(column)} is not among this sensor's scalars. ${advice}`;
     },
+    isNumeric: (column) => isNumeric(scalars.get(column)?.format),
     counter32: (column) => (scalars.get(column)?.format === 'counter32' ? {} : undefined),
     rowReader: (job) => scalarReader(scalars, job),
   };

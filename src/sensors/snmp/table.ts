@@ -4,7 +4,7 @@ import type { Value } from '../../model/value.js';
 import type { Job } from '../sensor.js';
 import type { Catalog } from './mib/catalog.js';
 import { lookUp, type Failure } from './mib/look-up.js';
-import { qualifiedName, type Format, type IndexPart, type MibObject } from './mib/types.js';
+import { isNumeric, qualifiedName, type Format, type IndexPart, type MibObject } from './mib/types.js';
 import { parentOf, parseArcs, suffixOf } from './oid.js';
 import type { ReadRows } from './poller.js';
 import type { Reader } from './reader.js';
@@ -38,6 +38,7 @@ export function resolveTable(catalog: Catalog, spelling: string): Source | Failu
       return 'name' in other && other.name === table.name;
     },
     checkColumn: (column) => layout.check(column),
+    isNumeric: (column) => isNumeric(layout.columns.get(column)?.format),
     counter32: (column) => layout.counter32(column),
     rowReader: (job) => tableReader(table, layout, job),
   };

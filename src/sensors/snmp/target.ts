@@ -8,7 +8,7 @@ import type { ReadRows } from './poller.js';
 export const OWN_COLUMNS = ['index', 'host'];
 
 /** What a table and a list of scalars do differently. */
-export interface Source extends Pick<Target, 'name' | 'isNamed' | 'checkColumn' | 'counter32'> {
+export interface Source extends Pick<Target, 'name' | 'isNamed' | 'checkColumn' | 'isNumeric' | 'counter32'> {
   /** Everything from the MIB that decides what the rows hold. */
   facts: unknown;
   rowReader(job: Job): ReadRows;
@@ -21,8 +21,11 @@ export function createTarget(source: Source): Target {
     delivery: 'polled',
     isNamed: source.isNamed,
     checkColumn: source.checkColumn,
+    isNumeric: source.isNumeric,
     counter32: source.counter32,
-    settingsOf: ({ host, snmp }) => ({ host, snmp }),
+    settingsOf({ host, snmp: { timeoutSeconds, retries, ...login } = {} }) {
+      return { identity: [host, login], tuning: [timeoutSeconds, retries] };
+    },
     checkConnection: ({ snmp }) => checkSettings(snmp),
     async collect(job, deliver, signal) {
       // This loads net-snmp, which commands that only read files do without.

@@ -6,7 +6,7 @@ import type { GitLocation } from './discover.js';
 import { commitObject, treeObject, writeObject } from './loose-objects.js';
 import type { GitObject } from './object-id.js';
 import { GitObjects } from './objects.js';
-import { readRef, swapRef } from './refs.js';
+import { isCheckedOut, readRef, swapRef } from './refs.js';
 
 const ATTEMPTS = 5;
 
@@ -34,6 +34,9 @@ export class BranchWriter {
         const oldTree = tip && (await objects.commit(tip)).tree;
         const tree = await this.writeFolder(files, oldTree, this.owns);
         if (tree === oldTree) return undefined;
+        if (await isCheckedOut(objects.location, ref)) {
+          throw new UserError(`${ref} is checked out. Switch away from it, or check it out with --detach.`);
+        }
         const commit = writeObject(objects.location, commitObject(tree, tip, message));
         if (await swapRef(objects.location, ref, tip, commit)) return commit;
       }

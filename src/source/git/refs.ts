@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import git from 'isomorphic-git';
@@ -21,6 +21,15 @@ export async function readRef({ commonDir }: GitLocation, ref: string): Promise<
 /** What HEAD holds: the full name of a branch, or a commit. */
 export async function readHead({ gitDir }: GitLocation): Promise<string> {
   return (await readFile(join(gitDir, 'HEAD'), 'utf8')).replace('ref:', '').trim();
+}
+
+/** Moving a branch under a work tree would show there as changes that nobody made. */
+export async function isCheckedOut(location: GitLocation, ref: string): Promise<boolean> {
+  const linkedFolder = join(location.commonDir, 'worktrees');
+  const linked = (await readdir(linkedFolder).catch(() => [])).map((name) => join(linkedFolder, name));
+  const gitDirs = location.isBare ? linked : [location.commonDir, ...linked];
+  const heads = await Promise.all(gitDirs.map((gitDir) => readHead({ ...location, gitDir }).catch(() => '')));
+  return heads.includes(ref);
 }
 
 /** Moves a ref as git does: under its lock, in one step, and only from `expected`. Says whether it moved. */

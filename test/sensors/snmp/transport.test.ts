@@ -100,7 +100,8 @@ describe('credentials', () => {
     const connection = { host: 'edge1', snmp: { community: 'c' } };
     expect(target.checkConnection({ host: 'edge1' })).toContain('Add snmp.community');
     expect(target.checkConnection(connection)).toBeUndefined();
-    expect(target.settingsOf({ ...connection, gnmi: { port: 1 } })).toEqual(connection);
+    expect(target.settingsOf({ ...connection, gnmi: { port: 1 } })).toEqual(target.settingsOf(connection));
+    expect(target.settingsOf(connection).identity).toEqual(['edge1', { community: 'c' }]);
   });
 
   test('a missing secret is a failed poll, and a rotated one is picked up after a failure', async () => {

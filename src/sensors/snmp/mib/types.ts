@@ -18,6 +18,10 @@ export const FORMATS = [
 ] as const;
 export type Format = (typeof FORMATS)[number];
 
+export function isNumeric(format: Format | undefined): boolean {
+  return format === 'integer' || format === 'counter32';
+}
+
 export interface Syntax {
   format: Format;
   /** The length of octets that have only one. */
