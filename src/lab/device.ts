@@ -96,7 +96,8 @@ export async function startLabDevice(options: LabDeviceOptions): Promise<LabDevi
 }
 
 async function listen(port: number): Promise<Socket> {
-  const socket = createSocket('udp4');
+  // In the benchmark one agent stands for thousands, and must not lose their bursts.
+  const socket = createSocket({ type: 'udp4', recvBufferSize: 4 * 1024 * 1024 });
   try {
     const listening = once(socket, 'listening');
     socket.bind(port, '127.0.0.1');

@@ -45,6 +45,7 @@ export class History {
   private readonly series: Record<SeriesKind, Map<string, Series>> = { rows: new Map(), fields: new Map() };
   private unwritten: Unwritten[] = [];
   private unwrittenBytes = 0;
+  private readonly unwrittenNames = new Set<string>();
   private readonly selectLatest: Statement<[number, number, number], Entry>;
 
   /** `onLoss` is told of entries that could not be written. Monitoring goes on without them. */
@@ -60,6 +61,7 @@ export class History {
 
   append(series: SeriesName, time: number, data: Buffer): void {
     this.unwritten.push({ series, time, data });
+    this.unwrittenNames.add(series.name);
     this.unwrittenBytes += data.length;
     if (this.unwrittenBytes > MOST_UNWRITTEN_BYTES) this.flush();
   }
@@ -68,6 +70,7 @@ export class History {
     const { database, unwritten } = this;
     if (unwritten.length === 0) return;
     this.unwritten = [];
+    this.unwrittenNames.clear();
     this.unwrittenBytes = 0;
     const created: Series[] = [];
     try {
@@ -109,7 +112,7 @@ export class History {
 
   /** Up to `limit` of the latest entries from `from` on, newest first. */
   latest(kind: SeriesKind, name: string, from: number, limit: number): Entry[] {
-    this.flush();
+    if (this.unwrittenNames.has(name)) this.flush();
     const series = this.series[kind].get(name);
     return series ? this.selectLatest.all(series.id, from, limit) : [];
   }
