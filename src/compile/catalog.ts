@@ -29,7 +29,7 @@ export class Catalog {
         this.reportDuplicate(first, resource);
       } else {
         named.set(resource.name, resource);
-        this.byId.set(resourceId(resource), resource);
+        this.byId.set(resource.id, resource);
       }
     }
   }

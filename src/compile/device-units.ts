@@ -29,6 +29,8 @@ export interface ExpandedGroup {
 export interface DeviceUnits {
   subscriptions: SubscriptionUnit[];
   clashes: Clash[];
+  /** Why the device cannot be read, for each type of sensor that cannot. */
+  obstacles: { type: string; problem: string }[];
 }
 
 export function expandDevice(device: Device, groups: readonly ExpandedGroup[]): DeviceUnits {
@@ -59,7 +61,11 @@ export function expandDevice(device: Device, groups: readonly ExpandedGroup[]): 
     const { target, periodMs = '', columns } = subscription;
     subscription.hash = `${settingsOf(subscription).text} ${target.definition} ${periodMs} ${columns.join()}`;
   }
-  return { subscriptions, clashes };
+  const obstacles = subscriptions.flatMap(({ type, target }) => {
+    const problem = target.checkConnection(connection);
+    return problem === undefined ? [] : [{ type, problem }];
+  });
+  return { subscriptions, clashes, obstacles };
 }
 
 export function reportDevice(
@@ -73,9 +79,7 @@ export function reportDevice(
     const message = `group ${quote(otherGroup)} shares devices with this one, and gives them another ${section}.${key}. Make the two agree, or set it on those devices.`;
     report.error({ resource, path: ['defaults', section, key], within: 'key' }, message);
   }
-  for (const { type, target, connection } of units.subscriptions) {
-    const problem = target.checkConnection(connection);
-    if (problem === undefined) continue;
+  for (const { type, problem } of units.obstacles) {
     const message = `device ${quote(device.name)} will be gray: ${problem}`;
     report.warn('connection', { resource: device, path: [type], within: 'key' }, message);
   }

@@ -62,7 +62,7 @@ export class Report {
   }
 
   private isNew({ resource, path }: Place, message: string): boolean {
-    const key = `${resource.kind}/${resource.name}\n${path.join('/')}\n${message}`;
+    const key = `${resource.id}\n${path.join('/')}\n${message}`;
     if (this.told.has(key)) return false;
     this.told.add(key);
     return true;

@@ -15,7 +15,7 @@ export const DEFAULT_RETENTION_MS = durationMs('7d');
 const SHORTEST_RETENTION_MS = durationMs('1m');
 
 /** By device name. `inputs` is all that its units were made from. */
-export type DeviceCache = Memo<{ inputs?: string; units?: DeviceUnits }>;
+export type DeviceCache = Memo<{ inputs?: string[]; units?: DeviceUnits }>;
 
 /** Expands groups to one instance for each rule and member, and one subscription for each target and device. */
 export function expandGroups(
@@ -26,15 +26,15 @@ export function expandGroups(
 ): Desired {
   const membership = new Membership(catalog, report);
   const groups = new Map<string, GroupUnit>();
-  const deviceGroups = new Map<Device, { groups: ExpandedGroup[]; inputs: string }>();
+  const deviceGroups = new Map<Device, { groups: ExpandedGroup[]; inputs: string[] }>();
   for (const resource of catalog.all('DeviceGroup').values()) {
     const members = membership.membersOf(resource);
     const group = { resource, uses: playbooks.usesOf(resource, members) };
     const digests = new Map<string, string>();
     for (const device of members) {
-      const entry = getOrCreate(deviceGroups, device, () => ({ groups: [], inputs: device.hash }));
+      const entry = getOrCreate(deviceGroups, device, () => ({ groups: [], inputs: [device.hash] }));
       entry.groups.push(group);
-      entry.inputs += digestFor(device, group, digests);
+      entry.inputs.push(digestFor(device, group, digests));
     }
     groups.set(resource.name, {
       members: [...members].map((device) => device.name),
@@ -47,7 +47,7 @@ export function expandGroups(
   const instances = new Map<string, InstanceUnit>();
   for (const [device, { groups: ownGroups, inputs }] of deviceGroups) {
     const cached = cache.get(device.name, () => ({}));
-    if (!cached.units || cached.inputs !== inputs) {
+    if (!cached.units || !isSameList(cached.inputs ?? [], inputs)) {
       cached.units = expandDevice(device, ownGroups);
       cached.inputs = inputs;
     }
@@ -58,6 +58,10 @@ export function expandGroups(
     }
   }
   return { resources: catalog.byId, groups, subscriptions, instances };
+}
+
+function isSameList(left: readonly string[], right: readonly string[]): boolean {
+  return left.length === right.length && left.every((item, position) => item === right[position]);
 }
 
 /** A hash of all that a group gives one member. Members without variables of their own share one. */

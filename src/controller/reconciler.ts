@@ -96,7 +96,7 @@ export class Reconciler {
     );
     const removed = [...applied.resources.keys()].filter((id) => !desired.resources.has(id));
     const resources = changed.map(([, resource]) => resource);
-    const revisions = await snapshot.lastChanges(resources, applied.revision);
+    const revisions = await snapshot.lastChanges(resources, applied.revision, this.loader);
     const records = changed.map(
       ([id, { hash }]) => [id, { hash, revision: revisions.get(id) ?? snapshot.revision }] as const,
     );

@@ -1,21 +1,26 @@
 /** Remembers results from one pass to the next, and forgets those that a whole pass did not ask for. */
 export class Memo<Item> {
-  private current = new Map<string, Item>();
-  private previous = new Map<string, Item>();
+  private readonly entries = new Map<string, { item: Item; pass: number }>();
+  private pass = 0;
 
   get(key: string, create: () => Item): Item {
-    const item = this.current.get(key) ?? this.previous.get(key) ?? create();
-    this.current.set(key, item);
-    return item;
+    let entry = this.entries.get(key);
+    if (!entry) {
+      entry = { item: create(), pass: this.pass };
+      this.entries.set(key, entry);
+    }
+    entry.pass = this.pass;
+    return entry.item;
   }
 
   forget(key: string): void {
-    this.current.delete(key);
-    this.previous.delete(key);
+    this.entries.delete(key);
   }
 
   nextPass(): void {
-    this.previous = this.current;
-    this.current = new Map();
+    this.entries.forEach(({ pass }, key) => {
+      if (pass < this.pass) this.entries.delete(key);
+    });
+    this.pass += 1;
   }
 }

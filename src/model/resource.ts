@@ -72,6 +72,8 @@ export type Locate = (path: Path, within?: 'key' | number) => Position;
 
 /** A document that has passed its schema. */
 export interface Resource<K extends Kind = Kind> {
+  /** `Kind/name`. */
+  id: string;
   kind: K;
   /** The name that everything else uses; `topic/name` for a rule. */
   name: string;

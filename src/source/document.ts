@@ -60,7 +60,10 @@ export function readDocument(text: string): ReadDocument {
   const labels = metadata.labels ?? {};
   // One home for the description, so that plans and hashes need know only one.
   if (metadata.description !== undefined) spec.description ??= metadata.description;
-  return { content: { kind, name, labels, spec, hash: contentHash([labels, spec]) }, faults: [] };
+  return {
+    content: { id: resourceId({ kind, name }), kind, name, labels, spec, hash: contentHash([labels, spec]) },
+    faults: [],
+  };
 }
 
 /** Gives a document its place in a file. */
@@ -79,7 +82,10 @@ export function placeDocument(
       firstLine === undefined ? '' : `, on lines ${inFile(firstLine)} and ${inFile(line)}. Keep one.`;
     return { severity: 'error', file, line: inFile(line), column, message: message + lines };
   });
-  return { resource: document.content && { ...document.content, locate }, problems };
+  if (!document.content) return { resource: undefined, problems };
+  // Spelt out, since a spread makes this, the busiest line of a small commit, several times slower.
+  const { id, kind, name, labels, spec, hash } = document.content;
+  return { resource: { id, kind, name, labels, spec, hash, locate }, problems };
 }
 
 function syntaxFault({ message, offset, firstOffset }: YamlFault, text: string): Fault {

@@ -47,7 +47,7 @@ export class GitSource implements Source {
     return {
       revision,
       tree: () => readCommitTree(objects, revision),
-      lastChanges: (resources, since) => findLastChanges(objects, revision, since, resources),
+      lastChanges: (resources, since, loader) => findLastChanges(objects, revision, since, resources, loader),
       release: () => objects.endPass(),
     };
   }

@@ -38,13 +38,18 @@ const READ_AHEAD = 32;
 /** Reads trees into resources. From one tree to the next it parses only the documents that changed. */
 export class Loader {
   private loaded = new Map<string, LoadedFile>();
-  private readonly turns = new Turns();
+  private turns = new Turns();
   private documentsRead = 0;
 
-  constructor(private readonly progress?: Progress) {}
+  /** `lender` has read other versions of the same files, and shares its documents. */
+  constructor(
+    private readonly progress?: Progress,
+    private readonly lender?: Loader,
+  ) {}
 
   async load(tree: SourceTree): Promise<Repository> {
     this.documentsRead = 0;
+    this.turns = new Turns();
     const files = tree.files.toSorted((left, right) => compareText(left.path, right.path));
     const changed = files.filter(({ path, id }) => this.loaded.get(path)?.id !== id);
     const fresh = new Map<string, LoadedFile>();
@@ -52,6 +57,7 @@ export class Loader {
       const group = changed.slice(start, start + READ_AHEAD);
       const contents = await Promise.all(group.map(readUnlessTooLarge));
       for (const { file, content } of contents) fresh.set(file.path, await this.loadFile(file, content));
+      if (this.turns.isOver) await this.turns.next();
     }
 
     const all = files.flatMap(({ path }) => fresh.get(path) ?? this.loaded.get(path) ?? []);
@@ -91,8 +97,9 @@ export class Loader {
     if (isMib) return file;
 
     const earlier = this.loaded.get(path)?.documents;
+    const lent = this.lender?.loaded.get(path)?.documents;
     for (const chunk of splitDocuments(file.text)) {
-      const known = earlier?.get(chunk.text);
+      const known = earlier?.get(chunk.text) ?? lent?.get(chunk.text);
       const document = known ?? readDocument(chunk.text);
       file.documents.set(chunk.text, document);
       const { resource, problems } = placeDocument(document, path, chunk);

@@ -1,5 +1,6 @@
 import type { Resource } from '../model/resource.js';
 import type { GitLocation } from './git/discover.js';
+import type { Loader } from './loader.js';
 import type { SourceTree } from './tree.js';
 
 export const STATUS_BRANCH = 'plumbline/status';
@@ -8,7 +9,11 @@ export interface Snapshot {
   revision: string;
   tree(): Promise<SourceTree>;
   /** The revision that last changed each of these, by id. They are known to have changed after `since`. */
-  lastChanges(resources: readonly Resource[], since: string | undefined): Promise<Map<string, string>>;
+  lastChanges(
+    resources: readonly Resource[],
+    since: string | undefined,
+    loader: Loader,
+  ): Promise<Map<string, string>>;
   /** Frees what was cached for this snapshot. */
   release(): void;
 }

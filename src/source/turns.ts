@@ -1,17 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 
-const TURN_MS = 30;
+const SHORTEST_TURN_MS = 30;
+const LONGEST_TURN_MS = 300;
 
 /** Cuts long work into turns, so that polls and the API go on beside it. */
 export class Turns {
-  private startedAt = performance.now();
+  private endsAt = performance.now() + SHORTEST_TURN_MS;
 
   get isOver(): boolean {
-    return performance.now() - this.startedAt > TURN_MS;
+    return performance.now() > this.endsAt;
   }
 
+  /** The next turn lasts as long as the others took, so that a busy controller does not starve this work. */
   async next(): Promise<void> {
+    const yieldedAt = performance.now();
     await setImmediate();
-    this.startedAt = performance.now();
+    const now = performance.now();
+    this.endsAt = now + Math.min(LONGEST_TURN_MS, Math.max(SHORTEST_TURN_MS, now - yieldedAt));
   }
 }

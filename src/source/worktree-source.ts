@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../model/problem.js';
-import { resourceId } from '../model/resource.js';
 import { readFolder } from './folder.js';
 import { discoverRepository, type GitLocation } from './git/discover.js';
 import type { Snapshot, Source } from './source.js';
@@ -34,8 +33,7 @@ export class WorktreeSource implements Source {
         return {
           revision,
           tree: () => Promise.resolve(tree),
-          lastChanges: (resources) =>
-            Promise.resolve(new Map(resources.map((each) => [resourceId(each), revision]))),
+          lastChanges: (resources) => Promise.resolve(new Map(resources.map(({ id }) => [id, revision]))),
           release: () => undefined,
         };
       }

@@ -51,12 +51,14 @@ export class BranchWriter {
     const { objects } = this;
     const texts = new Map<string, string>();
     const tip = await readRef(objects.location, this.ref);
+    const turns = new Turns();
     const folders = tip ? [{ prefix: '', id: (await objects.commit(tip)).tree }] : [];
     for (const { prefix, id } of folders) {
       for (const { path, type, oid } of await objects.tree(id)) {
         if (type === 'tree') folders.push({ prefix: `${prefix}${path}/`, id: oid });
         else if (wanted(prefix + path))
           texts.set(prefix + path, Buffer.from(await objects.blob(oid)).toString());
+        if (turns.isOver) await turns.next();
       }
     }
     return texts;

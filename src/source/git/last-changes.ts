@@ -1,4 +1,4 @@
-import { resourceId, type Resource } from '../../model/resource.js';
+import type { Resource } from '../../model/resource.js';
 import { Loader } from '../loader.js';
 import type { SourceTree } from '../tree.js';
 import { readCommitTree } from './commit-tree.js';
@@ -15,11 +15,12 @@ export async function findLastChanges(
   head: string,
   since: string | undefined,
   resources: readonly Resource[],
+  headLoader?: Loader,
 ): Promise<Map<string, string>> {
-  const pending = new Set(resources.map(resourceId));
+  const pending = new Set(resources.map(({ id }) => id));
   const found = new Map<string, string>();
   // One loader for both sides, so that the documents they share are parsed once.
-  const loader = new Loader();
+  const loader = new Loader(undefined, headLoader);
   let commit = head;
   let tree: SourceTree | undefined;
   for (let depth = 0; depth < FURTHEST_COMMIT && pending.size > 0; depth += 1) {
@@ -46,5 +47,5 @@ async function hashesOfChangedFiles(
   const otherIds = new Map(other.files.map(({ path, id }) => [path, id]));
   const files = tree.files.filter(({ path, id }) => otherIds.get(path) !== id);
   const { resources } = await loader.load({ files, problems: [] });
-  return new Map(resources.map((resource) => [resourceId(resource), resource.hash]));
+  return new Map(resources.map((resource) => [resource.id, resource.hash]));
 }

@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import git, { type TreeEntry } from 'isomorphic-git';
 import { Memo } from '../../model/memo.js';
 import { codeOf } from '../../model/problem.js';
+import { blockingFs } from './blocking-fs.js';
 import type { GitLocation } from './discover.js';
 
 /** Reads a repository's objects. Work on it goes in passes, such as one reconcile. */
@@ -13,8 +13,8 @@ export class GitObjects {
   constructor(readonly location: GitLocation) {}
 
   /** What every call of isomorphic-git takes. */
-  get options(): { fs: typeof fs; gitdir: string; cache: object } {
-    return { fs, gitdir: this.location.commonDir, cache: this.cache };
+  get options(): { fs: typeof blockingFs; gitdir: string; cache: object } {
+    return { fs: blockingFs, gitdir: this.location.commonDir, cache: this.cache };
   }
 
   endPass(): void {

@@ -1,9 +1,9 @@
-import fs from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import git from 'isomorphic-git';
 import { codeOf, UserError } from '../../model/problem.js';
+import { blockingFs } from './blocking-fs.js';
 import type { GitLocation } from './discover.js';
 
 /** Git holds a ref's lock for milliseconds. One this old was left by a process that was killed. */
@@ -11,7 +11,7 @@ const STALE_LOCK_MS = 3000;
 
 export async function readRef({ commonDir }: GitLocation, ref: string): Promise<string | undefined> {
   try {
-    return await git.resolveRef({ fs, gitdir: commonDir, ref });
+    return await git.resolveRef({ fs: blockingFs, gitdir: commonDir, ref });
   } catch (error) {
     if (codeOf(error) === 'NotFoundError') return undefined;
     throw error;
