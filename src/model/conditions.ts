@@ -25,11 +25,9 @@ export function stampConditions(
   previous: readonly Condition[],
   now: number,
 ): Condition[] {
-  return observations.map((observation) => {
-    const same = previous.find(
-      ({ type, status }) => type === observation.type && status === observation.status,
-    );
-    return { ...observation, lastTransitionTime: same?.lastTransitionTime ?? formatTime(now) };
+  return observations.map(({ type, status, reason, message }) => {
+    const same = previous.find((earlier) => earlier.type === type && earlier.status === status);
+    return { type, status, reason, message, lastTransitionTime: same?.lastTransitionTime ?? formatTime(now) };
   });
 }
 

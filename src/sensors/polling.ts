@@ -4,6 +4,7 @@ import { messageOf } from '../model/problem.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import type { Job } from './sensor.js';
 import { LONGEST_TIMER_MS, sleep } from './sleep.js';
+import { StartGate } from './start-gate.js';
 
 export interface Poll {
   rows: readonly SensorRow[];
@@ -12,6 +13,9 @@ export interface Poll {
 }
 
 const SHORTEST_DEADLINE_MS = 20_000;
+const LONGEST_LATENESS_MS = 1000;
+
+const gate = new StartGate(8);
 
 /** Each subscription polls at its own point in the period, so that many are spread evenly. */
 export function phaseOf(id: string, periodMs: number): number {
@@ -35,8 +39,10 @@ export async function pollRepeatedly(
 ): Promise<void> {
   let due = Math.min(Date.now() + Math.round(job.startDelayMs), firstSlotFrom(Date.now(), job));
   while (await sleep(due - Date.now(), signal)) {
-    // After a suspend or a step of the clock, the scheduled time would misdate the sample.
-    const time = Math.abs(Date.now() - due) > job.periodMs ? Date.now() : due;
+    await gate.pass();
+    // Under overload, or after a suspend or a step of the clock, the scheduled time would skew rates.
+    const isOnTime = Math.abs(Date.now() - due) <= Math.min(job.periodMs, LONGEST_LATENESS_MS);
+    const time = isOnTime ? due : Date.now();
     const batches = await pollOnce(time, job, poll, signal);
     for (const batch of batches) {
       if (signal.aborted) return;
@@ -56,6 +62,7 @@ async function pollOnce(
   poll: (signal: AbortSignal) => Promise<Poll>,
   signal: AbortSignal,
 ): Promise<Batch[]> {
+  if (signal.aborted) return [];
   const deadlineMs = Math.max(SHORTEST_DEADLINE_MS, 3 * job.periodMs);
   const attempt = new AbortController();
   const cancel = (): void => attempt.abort();

@@ -1,4 +1,5 @@
-import { relative, sep } from 'node:path';
+import { basename, join, relative, sep } from 'node:path';
+import { isRecord } from '../model/objects.js';
 
 /** The watcher drops events that follow each other closely, so each burst ends in one more look. */
 const TRAILING_LOOK_MS = 250;
@@ -22,6 +23,12 @@ export async function watchFolder(
     clearTimeout(trailing);
     trailing = setTimeout(onChange, TRAILING_LOOK_MS);
   };
+  // The system's own event comes first. The watcher's follows only after it has looked at the file several times.
+  watcher.on('raw', (_event, name, details) => {
+    const watched = isRecord(details) ? details.watchedPath : undefined;
+    if (typeof watched !== 'string' || name === null) return;
+    if (basename(watched) === name || !ignored(join(watched, name))) notice();
+  });
   watcher.on('all', notice).on('ready', notice).on('error', onError);
   return async () => {
     await watcher.close();
