@@ -33,10 +33,11 @@ export function roleOf(path: string): 'resources' | 'mib' | undefined {
   // Emacs leaves `.#name` beside an open file, and macOS `._name` on other file systems.
   if (/(?:^|\/)\.[#_][^/]*$/.test(path)) return undefined;
   if (/\.ya?ml$/i.test(path)) return 'resources';
-  const isInMibFolder = /(?:^|\/)mibs\/(?:.*\/)?(?!readme|licen[cs]e|copying|notice)[^/.]+(?:\.txt)?$/i.test(
-    path,
-  );
-  return isInMibFolder || /\.(?:mib|my)$/i.test(path) ? 'mib' : undefined;
+  if (/\.(?:mib|my)$/i.test(path)) return 'mib';
+  const name = path.slice(path.lastIndexOf('/') + 1);
+  const isNamedLikeMib = /^[^.]+$|\.(?:txt|smi|asn1?|mi2|sm2)$/i.test(name);
+  const isCompanion = /^(?:readme|licen[cs]e|copying|notice)/i.test(name);
+  return /(?:^|\/)mibs\//i.test(path) && isNamedLikeMib && !isCompanion ? 'mib' : undefined;
 }
 
 export type EntryType = 'file' | 'folder' | 'link' | 'submodule';

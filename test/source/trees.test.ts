@@ -19,11 +19,19 @@ const listing = ({ files }) => files.map(({ path, id }) => `${path} ${id}`).sort
 
 describe('which files are read', () => {
   it('is the same in a folder and in its commit', async () => {
-    const read = ['B.YML', 'a/b/c.yaml', 'mibs/VENDOR-MIB', 'vendor/keep.yaml', 'x.mib'];
+    const read = [
+      'B.YML',
+      'a/b/c.yaml',
+      'mibs/VENDOR-MIB',
+      'mibs/acme/v2.1.TXT',
+      'vendor/keep.yaml',
+      'x.mib',
+    ];
     const skipped = [
       '.github/ci.yaml',
       'README.md',
       'mibs/README',
+      'mibs/all.zip',
       'vendor/x.yaml',
       'a/._c.yaml',
       'charts/t.yaml',
