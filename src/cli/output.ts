@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { COLORS, describeColors, noColors, type Color, type HealthItem } from '../model/health.js';
+import { rankOf, describeColors, noColors, type Color, type HealthItem } from '../model/health.js';
 import { formatProblem, type Problem } from '../model/problem.js';
 import { printable } from '../model/text.js';
 
@@ -43,7 +43,7 @@ export function printHealth(items: readonly HealthItem[], json: boolean | undefi
     printJson({ items, next: null });
     return;
   }
-  const sorted = items.toSorted((left, right) => COLORS.indexOf(left.color) - COLORS.indexOf(right.color));
+  const sorted = items.toSorted((left, right) => rankOf(left.color) - rankOf(right.color));
   const rows = sorted.map(({ color, device, group, rule, trigger, keys, message }) => {
     return [color, device, group, rule, trigger || '-', Object.values(keys).join(',') || '-', message];
   });

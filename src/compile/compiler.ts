@@ -2,7 +2,6 @@ import { Memo } from '../model/memo.js';
 import { isError, type Problem } from '../model/problem.js';
 import { createSensors } from '../sensors/index.js';
 import type { Repository } from '../source/loader.js';
-import { roleOf } from '../source/tree.js';
 import { Binder, type ProgramCache } from './binding.js';
 import { Catalog } from './catalog.js';
 import type { Desired } from './desired.js';
@@ -31,7 +30,7 @@ export class Compiler {
     this.programs.nextPass();
     this.devices.nextPass();
     this.sensorTables.nextPass();
-    const mibFiles = repository.files.filter(({ path }) => roleOf(path) === 'mib');
+    const { mibFiles } = repository;
     const mibKey = JSON.stringify(mibFiles.map(({ path, id }) => [path, id]));
     const { sensors, problems: mibProblems } = await this.sensorTables.get(mibKey, () =>
       createSensors(mibFiles),

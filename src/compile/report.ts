@@ -1,3 +1,4 @@
+import { getOrCreate } from '../model/objects.js';
 import type { Path, Problem } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';
 import { compareText, didYouMean } from '../model/text.js';
@@ -14,11 +15,16 @@ export interface Place {
   within?: 'key' | number;
 }
 
+interface Tally {
+  count: number;
+  last?: Problem;
+}
+
 /** Gathers the problems of one compile. The same fault, met for each member of a group, is told once. */
 export class Report {
   private readonly problems: Problem[];
   private readonly told = new Set<string>();
-  private readonly warnings = new Map<string, { count: number; last?: Problem }>();
+  private readonly warnings = new Map<string, Tally>();
   private suggestions = 0;
 
   constructor(earlier: readonly Problem[]) {
@@ -32,8 +38,7 @@ export class Report {
   /** Past a limit, warnings of one `sort` are only counted. */
   warn(sort: string, place: Place, message: string): void {
     if (!this.isNew(place, message)) return;
-    const tally = this.warnings.get(sort) ?? { count: 0 };
-    this.warnings.set(sort, tally);
+    const tally = getOrCreate(this.warnings, sort, (): Tally => ({ count: 0 }));
     tally.count += 1;
     if (tally.count > MOST_WARNINGS_OF_A_SORT) return;
     tally.last = locate('warning', place, message);

@@ -1,4 +1,3 @@
-import { NOTHING_DESIRED } from '../compile/desired.js';
 import { COLORS } from '../model/health.js';
 import { getOrCreate } from '../model/objects.js';
 import { messageOf, UserError } from '../model/problem.js';
@@ -80,11 +79,6 @@ export class Controller {
     );
   }
 
-  /** Whether any revision is running, be it an older one. */
-  get isRunning(): boolean {
-    return this.monitor.desired !== NOTHING_DESIRED;
-  }
-
   get statusBranchError(): string | undefined {
     return this.reporter.error;
   }
@@ -158,7 +152,8 @@ export class Controller {
     await this.passes.request();
     const { outcome } = this.tracker;
     // With no repository and nothing stored, the path is most likely wrong, and waiting would hide that.
-    const isNowhere = outcome.state === 'retry' && !this.isRunning && !this.options.source.statusLocation;
+    const isNowhere =
+      outcome.state === 'retry' && !this.monitor.isRunning && !this.options.source.statusLocation;
     if (isNowhere) throw new UserError(outcome.message);
     await this.reporter.recallConditions();
   }
@@ -187,7 +182,7 @@ export class Controller {
     if (outcome.state === 'ready') log.info({ revision }, `applied ${shortRevision(revision)}`);
     else if (outcome.state === 'stalled')
       log.error({ revision }, `rejected ${shortRevision(revision)}: ${outcome.message}`);
-    else if (this.isRunning || this.options.source.statusLocation)
+    else if (this.monitor.isRunning || this.options.source.statusLocation)
       log.error(`cannot reconcile: ${printable(outcome.message)}`);
   }
 

@@ -1,4 +1,3 @@
-import { NOTHING_DESIRED } from '../compile/desired.js';
 import { messageOf } from '../model/problem.js';
 import type { Store } from '../store/store.js';
 import type { Logger } from './log.js';
@@ -21,7 +20,7 @@ export class Housekeeper {
     signal: AbortSignal,
   ) {
     const prune = async (): Promise<void> => {
-      if (monitor.desired === NOTHING_DESIRED) return;
+      if (!monitor.isRunning) return;
       store.health.keepOnly((id) => monitor.desired.instances.has(id));
       await monitor.recorder.prune(signal);
     };

@@ -1,5 +1,5 @@
 import type { InstanceUnit } from '../compile/desired.js';
-import { addColors, noColors, type ColorCounts, type RowStatus } from '../model/health.js';
+import { addColors, isFault, noColors, type ColorCounts, type RowStatus } from '../model/health.js';
 import type { Batch } from '../model/rows.js';
 import { RuleInstance, type Intake } from '../rules/instance.js';
 import { Pace } from '../rules/pace.js';
@@ -65,9 +65,7 @@ export class LiveInstance {
   /** Its red and yellow statuses. */
   faults(): RowStatus[] {
     const { red, yellow } = this.tally.total;
-    return red + yellow === 0
-      ? []
-      : this.engine.statuses().filter(({ color }) => color === 'red' || color === 'yellow');
+    return red + yellow === 0 ? [] : this.engine.statuses().filter(({ color }) => isFault(color));
   }
 
   /** Undefined for a batch that is not for this rule's pace. */

@@ -37,6 +37,11 @@ export class Monitor {
     this.instanceLog = new InstanceLog(context.log);
   }
 
+  /** Whether any revision is running, be it an older one. */
+  get isRunning(): boolean {
+    return this.desired !== NOTHING_DESIRED;
+  }
+
   /** How many instances have had no answer yet, good or bad. */
   get waiting(): number {
     let waiting = 0;

@@ -1,5 +1,5 @@
 import { Compiler } from '../compile/compiler.js';
-import { NOTHING_DESIRED, type Desired } from '../compile/desired.js';
+import type { Desired } from '../compile/desired.js';
 import { removesEveryDevice } from '../compile/plan.js';
 import { formatProblem, isError, messageOf, UserError, type Problem } from '../model/problem.js';
 import { plural } from '../model/text.js';
@@ -91,14 +91,13 @@ export class Reconciler {
 
   private async save(snapshot: Snapshot, repository: Repository, desired: Desired): Promise<void> {
     const { applied } = this.context;
-    const changed = [...desired.resources].filter(
-      ([id, { hash }]) => applied.resources.get(id)?.hash !== hash,
+    const changed = [...desired.resources.values()].filter(
+      ({ id, hash }) => applied.resources.get(id)?.hash !== hash,
     );
     const removed = [...applied.resources.keys()].filter((id) => !desired.resources.has(id));
-    const resources = changed.map(([, resource]) => resource);
-    const revisions = await snapshot.lastChanges(resources, applied.revision, this.loader);
+    const revisions = await snapshot.lastChanges(changed, applied.revision, this.loader);
     const records = changed.map(
-      ([id, { hash }]) => [id, { hash, revision: revisions.get(id) ?? snapshot.revision }] as const,
+      ({ id, hash }) => [id, { hash, revision: revisions.get(id) ?? snapshot.revision }] as const,
     );
     applied.save(snapshot.revision, repository.files, new Map(records), removed);
   }
@@ -117,8 +116,7 @@ export class Reconciler {
   /** After a restart, the last good revision runs on until the source has a better one. */
   private async restoreLastGood(): Promise<void> {
     const { applied, monitor, log } = this.context;
-    if (this.hasTriedRestoring || applied.revision === undefined || monitor.desired !== NOTHING_DESIRED)
-      return;
+    if (this.hasTriedRestoring || applied.revision === undefined || monitor.isRunning) return;
     const { desired, problems } = await this.compiler.compile(
       await this.loader.load(treeOfTexts(applied.files())),
     );
@@ -145,12 +143,13 @@ export class Reconciler {
 }
 
 function rejection(problems: Problem[]): Outcome {
-  const [first, ...others] = problems.filter(isError);
+  const errors = problems.filter(isError);
+  const [first, ...others] = errors;
   const more = others.length > 0 ? ` (and ${plural(others.length, 'more error')})` : '';
   return {
     state: 'stalled',
     reason: 'ValidationFailed',
     message: `${first ? formatProblem(first) : ''}${more}`,
-    problems,
+    problems: errors,
   };
 }

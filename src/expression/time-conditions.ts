@@ -1,4 +1,4 @@
-import { formatDuration, parseSpan, type Span } from '../model/duration.js';
+import { formatDuration, OFFSET_WITHOUT_BASE, parseSpan, spanMs, type Span } from '../model/duration.js';
 import { quote } from '../model/text.js';
 import type { CompiledCondition, Frame, Scope, Truth } from './scope.js';
 import { ExpressionError, type Expression, type ExpressionOf } from './syntax.js';
@@ -15,16 +15,8 @@ interface LastSeen {
 /** The length of a window, from `5m`, `3offset` or a variable that holds one of those. */
 export function windowLength(node: Expression, scope: Scope): number {
   const variable = node.type === 'variable' ? node.name : undefined;
-  const span = spanOf(node, scope);
-  const base = scope.offsetBaseMs;
-  if ('offsets' in span && base === undefined) {
-    throw new ExpressionError(
-      'an offset needs a frequency, and this rule has none. Write a duration.',
-      node.at,
-      variable,
-    );
-  }
-  const length = 'ms' in span ? span.ms : Math.round(span.offsets * (base ?? 0));
+  const length = spanMs(spanOf(node, scope), scope.offsetBaseMs);
+  if (length === undefined) throw new ExpressionError(OFFSET_WITHOUT_BASE, node.at, variable);
   if (length <= 0) throw new ExpressionError('a window must be longer than zero.', node.at, variable);
   return length;
 }

@@ -30,6 +30,14 @@ export function parseSpan(text: string): Span | undefined {
   return unit ? { ms: Math.round(Number(amount) * unit.ms) } : { offsets: Number(amount) };
 }
 
+export const OFFSET_WITHOUT_BASE = 'an offset needs a frequency, and this rule has none. Write a duration.';
+
+/** Undefined for an offset that has no base. */
+export function spanMs(span: Span, baseMs: number | undefined): number | undefined {
+  if ('ms' in span) return span.ms;
+  return baseMs === undefined ? undefined : Math.round(span.offsets * baseMs);
+}
+
 /** Milliseconds, or undefined if the text is no duration. */
 export function parseDuration(text: string): number | undefined {
   const span = parseSpan(text);

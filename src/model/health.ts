@@ -29,6 +29,15 @@ export interface HealthItem extends InstanceName, Omit<RowStatus, 'since'> {
   warning?: string;
 }
 
+/** Lower is worse. No status comes after green. */
+export function rankOf(color: Color | undefined): number {
+  return color === undefined ? COLORS.length : COLORS.indexOf(color);
+}
+
+export function isFault(color: Color | undefined): boolean {
+  return color === 'red' || color === 'yellow';
+}
+
 export function noColors(): ColorCounts {
   return { red: 0, yellow: 0, gray: 0, green: 0 };
 }

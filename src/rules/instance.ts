@@ -177,7 +177,8 @@ export class RuleInstance {
   }
 
   private fail(reason: string, now: number): void {
-    this.note(reason !== this.lastFailure?.reason);
+    if (reason === this.lastFailure?.reason) return;
+    this.version += 1;
     this.lastFailure = { reason, since: this.lastFailure?.since ?? now };
     if (this.isSilent) this.turnSilent(now);
   }

@@ -1,5 +1,5 @@
 import type { CompiledCondition, Evaluate, Frame } from '../expression/scope.js';
-import type { Color } from '../model/health.js';
+import { isFault, type Color } from '../model/health.js';
 import type { Judgement } from './program.js';
 
 export interface Term {
@@ -8,10 +8,6 @@ export interface Term {
   color: Color | undefined;
   message: Evaluate<string>;
   next: boolean;
-}
-
-function isFault(term: Term | undefined): boolean {
-  return term?.color === 'red' || term?.color === 'yellow';
 }
 
 /** Tries a trigger's terms from the top. What is not known is gray: never green, and never red by default. */
@@ -23,12 +19,12 @@ export function judge(terms: readonly Term[], frame: Frame): Judgement {
     if (truth === undefined) unknown ??= term;
     if (truth !== true) continue;
     const onlyGoesOn = term.next && term.color === undefined;
-    const counts = unknown ? isFault(term) && term.when !== undefined : !onlyGoesOn;
+    const counts = unknown ? isFault(term.color) && term.when !== undefined : !onlyGoesOn;
     if (counts) chosen = term;
     if (!term.next) break;
   }
   const time = frame.now;
-  if (unknown?.when && !isFault(chosen)) {
+  if (unknown?.when && !isFault(chosen?.color)) {
     return { time, color: 'gray', message: `cannot judge ${unknown.name}: ${unknown.when.explain(frame)}` };
   }
   return { time, color: chosen?.color, message: chosen?.color ? chosen.message(frame) : '' };

@@ -1,5 +1,5 @@
 import { durationMs } from '../model/duration.js';
-import { COLORS, type RowStatus } from '../model/health.js';
+import { rankOf, type RowStatus } from '../model/health.js';
 import type { Expectation, RuleTestSpec, TestSample } from '../model/kinds/rule-test.js';
 import { getOrCreate, own } from '../model/objects.js';
 import type { Batch, SensorRow } from '../model/rows.js';
@@ -75,7 +75,7 @@ function checkStatus(
     (trigger === undefined || status.trigger === trigger || status.trigger === '') &&
     Object.entries(keys).every(([name, value]) => own(status.keys, name) === String(value));
   const meant = instance.statuses().filter(isMeant);
-  const [worst] = meant.sort((left, right) => COLORS.indexOf(left.color) - COLORS.indexOf(right.color));
+  const [worst] = meant.sort((left, right) => rankOf(left.color) - rankOf(right.color));
   const actualColor = worst?.color ?? 'none';
   if (color !== undefined && color !== actualColor) {
     return [{ subject: 'color', expected: color, actual: actualColor, detail: worst?.message }];

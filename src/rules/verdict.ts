@@ -1,9 +1,5 @@
-import { COLORS, type Color } from '../model/health.js';
+import { rankOf, type Color } from '../model/health.js';
 import type { Judgement } from './program.js';
-
-function rank(color: Color | undefined): number {
-  return color === undefined ? COLORS.length : COLORS.indexOf(color);
-}
 
 /** What one trigger shows for one row: its worst recent judgement, so that a slow trigger misses nothing. */
 export class Verdict {
@@ -30,7 +26,7 @@ export class Verdict {
   // Each of these says whether the colour changed.
 
   add(judgement: Judgement): boolean {
-    const worse = this.recent.filter((earlier) => rank(earlier.color) < rank(judgement.color));
+    const worse = this.recent.filter((earlier) => rankOf(earlier.color) < rankOf(judgement.color));
     return this.show([...worse, judgement], judgement.time);
   }
 

@@ -81,7 +81,7 @@ function addServiceRoutes(server: FastifyInstance, controller: Controller): void
     '/readyz',
     { schema: { summary: 'A revision is running; 503 until one is', security: [] } },
     (_request, reply) => {
-      const ok = controller.isRunning && controller.lastPassAt !== undefined;
+      const ok = controller.monitor.isRunning && controller.lastPassAt !== undefined;
       return reply.code(ok ? 200 : 503).send({ ok });
     },
   );

@@ -2,15 +2,15 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-export function tokenPath(stateFolder: string): string {
+function tokenPath(stateFolder: string): string {
   return join(stateFolder, 'token');
 }
 
 /** `PLUMBLINE_TOKEN`, else the one in the state folder. An empty one counts as none. */
-export function findToken(stateFolder: string | undefined): string | undefined {
+export function findToken(stateFolder: string): string | undefined {
   const fromEnvironment = process.env.PLUMBLINE_TOKEN?.trim();
   if (fromEnvironment) return fromEnvironment;
-  if (stateFolder === undefined || !existsSync(tokenPath(stateFolder))) return undefined;
+  if (!existsSync(tokenPath(stateFolder))) return undefined;
   return readFileSync(tokenPath(stateFolder), 'utf8').trim() || undefined;
 }
 

@@ -83,7 +83,7 @@ export function placeDocument(
     return { severity: 'error', file, line: inFile(line), column, message: message + lines };
   });
   if (!document.content) return { resource: undefined, problems };
-  // Spelt out, since a spread makes this, the busiest line of a small commit, several times slower.
+  // Not a spread: this runs for every document of a changed file.
   const { id, kind, name, labels, spec, hash } = document.content;
   return { resource: { id, kind, name, labels, spec, hash, locate }, problems };
 }

@@ -17,6 +17,8 @@ export interface TextFile {
 /** All that one revision holds. */
 export interface Repository {
   files: TextFile[];
+  /** Those of `files` that are MIB modules. */
+  mibFiles: TextFile[];
   resources: Resource[];
   /** Resources whose documents have errors. A reference to one is not a second error. */
   brokenIds: Set<string>;
@@ -24,6 +26,7 @@ export interface Repository {
 }
 
 interface LoadedFile extends TextFile {
+  isMib: boolean;
   resources: Resource[];
   brokenIds: string[];
   problems: Problem[];
@@ -64,6 +67,7 @@ export class Loader {
     this.loaded = new Map(all.map((file) => [file.path, file]));
     return {
       files: all,
+      mibFiles: all.filter((file) => file.isMib),
       resources: all.flatMap((file) => file.resources),
       brokenIds: new Set(all.flatMap((file) => file.brokenIds)),
       problems: [...tree.problems, ...all.flatMap((file) => file.problems)],
@@ -71,7 +75,9 @@ export class Loader {
   }
 
   private async loadFile({ path, id }: SourceFile, content: Uint8Array | FileTooLarge): Promise<LoadedFile> {
+    const isMib = roleOf(path) === 'mib';
     const file: LoadedFile = {
+      isMib,
       path,
       id,
       text: '',
@@ -80,7 +86,6 @@ export class Loader {
       problems: [],
       documents: new Map(),
     };
-    const isMib = roleOf(path) === 'mib';
     const decoded =
       content instanceof FileTooLarge ? { problem: content.message, line: 1 } : decodeText(content, isMib);
     if ('problem' in decoded) {

@@ -1,5 +1,4 @@
 import { observeHealth, stampConditions, type Condition } from '../../model/conditions.js';
-import { isError } from '../../model/problem.js';
 import type { AppliedState } from '../../store/applied.js';
 import { totalColors } from '../health-query.js';
 import type { Monitor } from '../monitor.js';
@@ -45,7 +44,7 @@ export class StatusTracker {
     const { outcome, revision } = this;
     const health = totalColors(this.monitor.instances.values());
     const observations = [...observeOutcome(outcome, revision), observeHealth(health)];
-    const problems = outcome.state === 'stalled' ? outcome.problems.filter(isError) : [];
+    const problems = outcome.state === 'stalled' ? outcome.problems : [];
     return {
       revision: revision ?? null,
       attemptedRevision: this.attemptedRevision ?? null,

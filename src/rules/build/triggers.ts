@@ -1,6 +1,6 @@
 import { compileCondition, join } from '../../expression/conditions.js';
 import type { CompiledCondition, Scope } from '../../expression/scope.js';
-import { parseSpan } from '../../model/duration.js';
+import { OFFSET_WITHOUT_BASE, parseSpan, spanMs } from '../../model/duration.js';
 import type { TermSpec, TriggerSpec } from '../../model/kinds/rule.js';
 import type { Path } from '../../model/problem.js';
 import { quote } from '../../model/text.js';
@@ -38,14 +38,11 @@ function frequencyOf(context: BuildContext, trigger: TriggerSpec, path: Path): n
   const standard = periodMs ?? FREQUENCY_WITHOUT_PERIOD_MS;
   const span = parseSpan(trigger.frequency ?? '');
   if (!span) return standard;
-  if ('offsets' in span && periodMs === undefined) {
-    context.faults.push({
-      path,
-      message: 'an offset needs a frequency, and this rule has none. Write a duration.',
-    });
+  const frequencyMs = spanMs(span, periodMs);
+  if (frequencyMs === undefined) {
+    context.faults.push({ path, message: OFFSET_WITHOUT_BASE });
     return standard;
   }
-  const frequencyMs = 'ms' in span ? span.ms : Math.round(span.offsets * standard);
   if (frequencyMs >= SHORTEST_FREQUENCY_MS) return frequencyMs;
   context.faults.push({ path, message: `a trigger's frequency must be ${SHORTEST_FREQUENCY_MS}ms or more.` });
   return standard;

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { contentHash } from '../../model/objects.js';
 import { pollRepeatedly } from '../polling.js';
 import type { Job, Target } from '../sensor.js';
 import { checkSettings } from './credentials.js';
@@ -17,7 +17,7 @@ export interface Source extends Pick<Target, 'name' | 'isNamed' | 'checkColumn' 
 export function createTarget(source: Source): Target {
   return {
     name: source.name,
-    definition: createHash('sha256').update(JSON.stringify(source.facts)).digest('hex'),
+    definition: contentHash(source.facts),
     delivery: 'polled',
     isNamed: source.isNamed,
     checkColumn: source.checkColumn,

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../model/objects.js';
 import type { Varbind } from './agent.js';
 import { Tag } from './ber.js';
 import { compareOids } from './oid.js';
@@ -78,8 +79,7 @@ function reachOfAll(stretches: readonly Stretch[]): string | undefined {
 function takeCells(stretch: Stretch, reach: string | undefined, rows: Map<string, Cells>): boolean {
   for (const { index, varbind } of stretch.cells) {
     if (reach !== undefined && compareOids(index, reach) > 0) return true;
-    const cells = rows.get(index) ?? new Map<string, Varbind>();
-    rows.set(index, cells);
+    const cells = getOrCreate(rows, index, () => new Map<string, Varbind>());
     if (varbind.type < Tag.noSuchObject) cells.set(stretch.column, varbind);
   }
   return !stretch.reachesEnd;

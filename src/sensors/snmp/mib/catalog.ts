@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../../model/objects.js';
 import { parentOf } from '../oid.js';
 import type { MibObject } from './types.js';
 
@@ -65,7 +66,5 @@ export class Catalog {
 }
 
 function append(groups: Map<string, MibObject[]>, key: string, object: MibObject): void {
-  const group = groups.get(key);
-  if (group) group.push(object);
-  else groups.set(key, [object]);
+  getOrCreate(groups, key, () => []).push(object);
 }

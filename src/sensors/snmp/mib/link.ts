@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../../model/objects.js';
 import type { Problem } from '../../../model/problem.js';
 import { quote } from '../../../model/text.js';
 import { LONGEST_OID, parentOf } from '../oid.js';
@@ -33,7 +34,7 @@ class Linker {
   constructor(private readonly modules: readonly MibModule[]) {
     this.builtIn = modules.filter((module) => !module.locate);
     for (const module of modules) {
-      this.byName.set(module.name, [...(this.byName.get(module.name) ?? []), module]);
+      getOrCreate(this.byName, module.name, () => []).push(module);
     }
   }
 
@@ -172,8 +173,7 @@ class Linker {
 
   private report(module: MibModule, at: Reference, severity: Problem['severity'], message: string): void {
     if (!module.locate) throw new Error(`built-in module ${module.name}: ${message}`);
-    const seen = this.reported.get(module.locate) ?? new Set();
-    this.reported.set(module.locate, seen);
+    const seen = getOrCreate(this.reported, module.locate, () => new Set<string>());
     const key = `${severity} ${at.name}`;
     if (seen.has(key) || seen.size >= MOST_PROBLEMS_IN_A_FILE) return;
     seen.add(key);

@@ -1,6 +1,6 @@
-import { setImmediate as letOthersRun } from 'node:timers/promises';
 import type { Position, Problem } from '../../../model/problem.js';
 import { compareText, printable } from '../../../model/text.js';
+import { Turns } from '../../../source/turns.js';
 import { builtInModules } from './built-in/index.js';
 import { Catalog } from './catalog.js';
 import { link } from './link.js';
@@ -30,6 +30,7 @@ export async function loadCatalog(
 ): Promise<{ catalog: Catalog; problems: Problem[] }> {
   const problems: Problem[] = [];
   const loaded = new Map<string, { module: MibModule; file: MibFile }>();
+  const turns = new Turns();
   for (const file of files.toSorted((left, right) => compareText(left.path, right.path))) {
     for (const module of readFile(file, problems)) {
       const earlier = loaded.get(module.name)?.file;
@@ -41,7 +42,7 @@ export async function loadCatalog(
       }
     }
     // A vendor's whole collection takes seconds, and polls are running meanwhile.
-    await letOthersRun();
+    if (turns.isOver) await turns.next();
   }
   const linked = catalogOf([...loaded.values()].map(({ module }) => module));
   return { catalog: linked.catalog, problems: [...problems, ...linked.problems] };
