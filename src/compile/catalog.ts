@@ -15,6 +15,8 @@ const NOUNS: Record<Kind, string> = {
   SummarizationProfile: 'summarization profile',
   Schedule: 'schedule',
   Rollout: 'rollout',
+  Destination: 'destination',
+  Blackout: 'blackout',
   SyslogPattern: 'syslog pattern',
   SyslogPatternSet: 'syslog pattern set',
   Component: 'component',

@@ -15,6 +15,8 @@ const FOLDERS: Record<Kind, string> = {
   SummarizationProfile: 'profiles/summarization',
   Schedule: 'schedules',
   Rollout: 'rollout',
+  Destination: 'alarms',
+  Blackout: 'alarms',
   SyslogPattern: 'syslog',
   SyslogPatternSet: 'syslog',
   Component: 'components',

@@ -1,5 +1,7 @@
 import { Type, type Static, type TObject } from '@sinclair/typebox';
+import { BlackoutSpec } from './kinds/blackout.js';
 import { ComponentSpec } from './kinds/component.js';
+import { DestinationSpec } from './kinds/destination.js';
 import { DeviceGroupSpec, NetworkGroupSpec } from './kinds/device-group.js';
 import { DeviceSpec } from './kinds/device.js';
 import { FrequencyProfileSpec } from './kinds/frequency-profile.js';
@@ -29,6 +31,8 @@ export const specSchemas = {
   SummarizationProfile: SummarizationProfileSpec,
   Schedule: ScheduleSpec,
   Rollout: RolloutSpec,
+  Destination: DestinationSpec,
+  Blackout: BlackoutSpec,
   SyslogPattern: SyslogPatternSpec,
   SyslogPatternSet: SyslogPatternSetSpec,
   Component: ComponentSpec,

@@ -1,5 +1,6 @@
 import swagger from '@fastify/swagger';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
+import type { Access, Caller } from '../access/caller.js';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
@@ -8,13 +9,18 @@ import { addAuditRoute, type AuditedBranch } from './audit-route.js';
 import { addControlRoutes } from './control-routes.js';
 import { addIngestRoute } from './ingest-route.js';
 import { addApiRoutes } from './routes.js';
-import { roleOf, type Role, type Tokens } from './token.js';
+import { roleOf, type Tokens } from './token.js';
 import { addWebhookRoute, type WebhookOptions } from './webhooks.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** Who may call a route. By default, the read token may GET, and only the admin's may do more. */
-    access?: Role | 'open';
+    access?: Access;
+    /** It shows and changes only what `request.caller` may see, so callers who are limited to groups may use it. */
+    byGroup?: boolean;
+  }
+  interface FastifyRequest {
+    caller: Caller;
   }
 }
 
@@ -44,10 +50,11 @@ export async function startServer(
   });
 
   server.addHook('onRequest', async (request, reply) => {
-    const { access = ['GET', 'HEAD'].includes(request.method) ? 'read' : 'admin' } =
+    const { access = ['GET', 'HEAD'].includes(request.method) ? 'viewer' : 'admin' } =
       request.routeOptions.config;
     const role = roleOf(request.headers.authorization, tokens);
-    if (access === 'open' || role === 'admin' || role === access) return;
+    request.caller = { name: role ?? '', groups: undefined };
+    if (access === 'open' || role === 'admin' || role === (access === 'viewer' ? 'read' : access)) return;
     if (role) {
       await reply.code(403).send({ error: `this token may only ${role}. Use the admin's.` });
       return;
