@@ -19,6 +19,52 @@ export async function ask<Body>(
   expectedKey: keyof Body,
 ): Promise<Body> {
   const response = await request(options, path, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+  return bodyOf(options, response, expectedKey);
+}
+
+/** Every page of a list. */
+export async function askAll<Item>(
+  options: ClientOptions,
+  path: string,
+  filters: Record<string, string | undefined>,
+): Promise<Item[]> {
+  const query = new URLSearchParams({ limit: '10000' });
+  for (const [name, value] of Object.entries(filters)) if (value !== undefined) query.set(name, value);
+  const pages: Item[][] = [];
+  while (true) {
+    const page = await ask<{ items: Item[]; next: string | null }>(
+      options,
+      `${path}?${String(query)}`,
+      'items',
+    );
+    pages.push(page.items);
+    if (page.next === null) return pages.flat();
+    query.set('cursor', page.next);
+  }
+}
+
+/** Posts JSON to a running controller. */
+export async function tell<Body>(
+  options: ClientOptions,
+  path: string,
+  body: object,
+  expectedKey: keyof Body,
+  timeoutMs = TIMEOUT_MS,
+): Promise<Body> {
+  const response = await request(options, path, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(timeoutMs),
+  });
+  return bodyOf(options, response, expectedKey);
+}
+
+async function bodyOf<Body>(
+  options: ClientOptions,
+  response: Response,
+  expectedKey: keyof Body,
+): Promise<Body> {
   const body = await jsonOf(response);
   if (response.ok && isRecord(body) && expectedKey in body) return body as Body;
   throw unexpectedAnswer(options, response, body);

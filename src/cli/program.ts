@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { packageVersion } from './package-files.js';
+import { addAlarmCommands } from './usage/alarms.js';
 import { addClientCommands } from './usage/client.js';
 import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
@@ -16,6 +17,7 @@ export function createProgram(): Command {
   addControllerCommands(program);
   addSensorCommands(program);
   addClientCommands(program);
+  addAlarmCommands(program);
   addExportCommand(program);
   return program;
 }

@@ -5,6 +5,7 @@ import type { SensorSpecs, SensorType } from '../model/sensor-specs.js';
 import { createSensors, prepareSensor } from '../sensors/index.js';
 import type { Definitions, Sensor } from '../sensors/sensor.js';
 import type { Repository } from '../source/loader.js';
+import { compileAlarmPolicy } from './alarms.js';
 import { Binder, type ProgramCache } from './binding.js';
 import { Catalog } from './catalog.js';
 import type { Desired } from './desired.js';
@@ -77,7 +78,8 @@ export class Compiler {
     const units = expandGroups(catalog, new Playbooks(library), this.devices, report);
     const links = linkInstances(units.instances, library);
     const rollout = checkRollout(catalog, schedules, report);
-    const desired = { ...units, resources: catalog.byId, links, depths, python, rollout };
+    const alarms = compileAlarmPolicy(library);
+    const desired = { ...units, resources: catalog.byId, links, depths, python, rollout, alarms };
     const tests = [...catalog.all('RuleTest').values()].map((test) => compileTest(test, library, depths));
     const problems = report.finish();
     const sensorOf: Compiled['sensorOf'] = async (type) => (await prepareSensor(type, definitions)).sensor;

@@ -8,6 +8,7 @@ import type { Value } from '../model/value.js';
 import type { Program } from '../rules/program.js';
 import type { Schedule } from '../rules/schedule.js';
 import type { Target } from '../sensors/sensor.js';
+import { NO_ALARM_POLICY, type AlarmPolicy } from './alarms.js';
 import type { RolloutPolicy } from './rollout.js';
 import type { Summarization } from './summaries.js';
 
@@ -65,6 +66,7 @@ export interface Desired {
   /** By rule: more than that of each rule that it reads. Absent for 0. */
   depths: ReadonlyMap<string, number>;
   python: PythonFiles;
+  alarms: AlarmPolicy;
   rollout?: RolloutPolicy | undefined;
   /** In mid-rollout: the devices whose units are those of another revision. */
   canary?: { devices: ReadonlySet<string>; desired: Desired };
@@ -83,6 +85,7 @@ export const NOTHING_DESIRED: Desired = {
   links: new Map(),
   depths: new Map(),
   python: new PythonFiles([]),
+  alarms: NO_ALARM_POLICY,
 };
 
 /** The devices on which no rule runs. That is allowed, but often comes from a slip in a label. */

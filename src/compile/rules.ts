@@ -24,7 +24,7 @@ export interface CheckedRule extends Paced {
   knownTags: ReadonlySet<string>;
   /** Built without variables and tags: for looking at, not for running. */
   outline: Program;
-  /** Of what decides its results. Descriptions are left out, and so are variables, which are bound later. */
+  /** Of what decides its results. Descriptions and dependencies are left out, and so are variables, which are bound later. */
   hash: string;
 }
 
@@ -65,7 +65,7 @@ export function checkRule(resource: Resource<'Rule'>, context: RuleContext): Che
   const digests = checkFunctions(resource, context);
   if (faults.length > 0) return undefined;
   const behaviour: unknown = JSON.parse(
-    JSON.stringify({ ...spec, variables: undefined }, withoutDescriptions),
+    JSON.stringify({ ...spec, variables: undefined, dependsOn: undefined }, withoutDescriptions),
   );
   const targets = sensors.map(({ target }) => [target.name, target.definition]);
   return {

@@ -1,3 +1,4 @@
+import type { Alarms } from '../alarms/alarms.js';
 import { formatTime } from '../model/duration.js';
 import { messageOf, UserError } from '../model/problem.js';
 import { printable } from '../model/text.js';
@@ -5,7 +6,9 @@ import type { Job } from '../sensors/sensor.js';
 import { sleep } from '../sensors/sleep.js';
 import type { Source } from '../source/source.js';
 import { openStore, type Store } from '../store/store.js';
+import { AlarmWatcher } from './alarms/watcher.js';
 import { ChangeLock } from './change-lock.js';
+import { DiskGuard } from './disk-guard.js';
 import { Housekeeper } from './housekeeper.js';
 import type { Logger } from './log.js';
 import { Metrics } from './metrics.js';
@@ -14,7 +17,7 @@ import { Notices } from './notices.js';
 import { Reconciler, type Attempt } from './reconciler.js';
 import { Reverter } from './rollout/reverter.js';
 import { Rollouts } from './rollout/rollouts.js';
-import { SerialTask } from './serial-task.js';
+import { SerialTask } from '../source/serial-task.js';
 import type { StatusCommit } from './status/publisher.js';
 import { StatusReporter } from './status/reporter.js';
 import { shortRevision, type Intervention, type Status } from './status/status.js';
@@ -53,6 +56,8 @@ export class Controller {
   lastPassAt: number | undefined;
   readonly rollouts: Rollouts;
   readonly source: Source;
+  private readonly disk: DiskGuard;
+  private readonly alarmWatcher: AlarmWatcher;
   private readonly reverter: Reverter;
   private readonly tracker: StatusTracker;
   private readonly reporter: StatusReporter;
@@ -74,8 +79,9 @@ export class Controller {
     const { log } = options;
     const store = openStore(options.stateFolder, (count, error) => {
       metrics.dropped.inc({ cause: 'history' }, count);
-      log.error(`history cannot be written: ${messageOf(error)}`);
+      if (error !== undefined) this.disk.noteFailure(error);
     });
+    const disk = new DiskGuard(options.stateFolder, store.history, log);
     const monitor = new Monitor({ ...options, metrics, store, signal: this.stopper.signal });
     const { applied } = store;
     const rollouts = new Rollouts({ ...options, applied, monitor });
@@ -88,6 +94,8 @@ export class Controller {
     this.rollouts = rollouts;
     this.reverter = new Reverter({ ...options, applied, rollouts });
     this.tracker = tracker;
+    this.disk = disk;
+    this.alarmWatcher = new AlarmWatcher({ ...options, store, monitor, rollouts, tracker, disk, metrics });
     this.reporter = new StatusReporter({
       ...options,
       applied,
@@ -102,6 +110,10 @@ export class Controller {
     const onError = (error: unknown): void => log.error({ err: error }, 'a reconcile failed');
     this.passes = new SerialTask(() => this.pass(), onError);
     this.steps = new SerialTask(() => this.step(), onError);
+  }
+
+  get alarms(): Alarms {
+    return this.alarmWatcher.alarms;
   }
 
   get statusBranchError(): string | undefined {
@@ -181,13 +193,14 @@ export class Controller {
     await Promise.all([this.passes.idle(), this.steps.idle()]);
     for (const cleanup of this.cleanups.splice(0)) await cleanup();
     this.monitor.stop();
+    await this.alarmWatcher.stop();
     await this.reportOutcome();
     await Promise.all([this.reporter.idle(), this.housekeeper.finish()]);
     this.store.close();
   }
 
   metricsText(): Promise<string> {
-    return this.metrics.text(this.monitor, this.tracker.outcome, this.lastPassAt);
+    return this.metrics.text(this.monitor, this.alarms, this.tracker.outcome, this.lastPassAt);
   }
 
   private async firstPass(): Promise<void> {
@@ -266,6 +279,8 @@ export class Controller {
     }
     this.lastTickAt = now;
     const hasChanged = this.monitor.tick(now);
+    void this.disk.look();
+    void this.alarmWatcher.look();
     this.housekeeper.tick();
     if (this.lock.isHeld) return;
     this.rollouts.tick();

@@ -2,7 +2,7 @@ import { messageOf } from '../model/problem.js';
 import type { Store } from '../store/store.js';
 import type { Logger } from './log.js';
 import type { Monitor } from './monitor.js';
-import { SerialTask } from './serial-task.js';
+import { SerialTask } from '../source/serial-task.js';
 import { Summarizer } from './summaries/summarizer.js';
 
 const SAVE_EVERY_MS = 1000;

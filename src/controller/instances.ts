@@ -184,13 +184,15 @@ export class Instances {
 
   private trustHistory(live: LiveInstance): void {
     const { unit } = live;
-    if (expiryOf(unit.program) === 0) return;
+    if (expiryOf(unit.program) === 0 || this.context.store.history.hasGaps) return;
     live.hadAllEvents = () => this.attempt(unit, () => this.warmUp.hasAllEvents(unit, Date.now()), false);
   }
 
   private create(unit: InstanceUnit, desired: Desired): LiveInstance {
     const live = new LiveInstance(unit, []);
     const { callsFunctions, hasActions, periodMs } = unit.program;
+    if (unit.program.triggers.some(({ clear }) => clear))
+      live.engine.sampler.referee.inheritFaults(this.earlierOf(unit));
     if (callsFunctions || hasActions) live.python = desiredFor(desired, unit.device).python;
     if (callsFunctions)
       live.engine.sampler.runner.callFunction = this.python?.functionsFor(

@@ -3,7 +3,7 @@ import { addColors, isFault, noColors, type ColorCounts, type RowStatus } from '
 import { getOrCreate } from '../model/objects.js';
 import type { PythonFiles } from '../model/python.js';
 import type { Batch } from '../model/rows.js';
-import { GRACE_PERIODS } from '../rules/feed-state.js';
+import { GRACE_PERIODS, type FeedState } from '../rules/feed-state.js';
 import { RuleInstance, type Arrival } from '../rules/instance.js';
 import { countsByTrigger, statusesOf, succeed } from '../rules/statuses.js';
 import type { SensorNote } from './sensor-notes.js';
@@ -128,11 +128,14 @@ export class LiveInstance {
   /** The sensors that are gray through failure, not those that have only missed a poll. */
   failingSensors(): { subscription: SubscriptionUnit; reason: string }[] {
     return this.unit.subscriptions.flatMap((subscription, feed) => {
-      const { isUp, lastFailure } = this.engine.sampler.feeds[feed] ?? {};
-      return lastFailure && !isUp && lastFailure.reason !== WAITING
-        ? [{ subscription, reason: lastFailure.reason }]
-        : [];
+      const state = this.engine.sampler.feeds[feed];
+      const reason = state && this.failureOf(state);
+      return reason === undefined ? [] : [{ subscription, reason }];
     });
+  }
+
+  failureOf({ isUp, lastFailure }: FeedState): string | undefined {
+    return isUp || lastFailure?.reason === WAITING ? undefined : lastFailure?.reason;
   }
 
   /** In place of `start`: it takes no batch. */

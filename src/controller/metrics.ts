@@ -1,4 +1,8 @@
 import { Counter, Gauge, Registry } from 'prom-client';
+import { stateOf } from '../alarms/alarm.js';
+import type { Alarms } from '../alarms/alarms.js';
+import { SEVERITIES, type Severity } from '../model/alarm.js';
+import { getOrCreate } from '../model/objects.js';
 import { totalColorsByGroup } from './health-query.js';
 import type { Monitor } from './monitor.js';
 import type { Outcome } from './outcome.js';
@@ -28,6 +32,12 @@ export class Metrics {
     'cause',
   ]);
   readonly actions = this.counter('actions_total', 'Actions of terms.', ['outcome']);
+  readonly notifications = this.counter('notifications_total', 'Attempts to send a message.', [
+    'destination',
+    'outcome',
+  ]);
+  readonly alarms = this.gauge('alarms', 'Alarms that are not closed.', ['state', 'severity']);
+  readonly outbox = this.gauge('outbox_notices', 'Notices that wait to be delivered.', ['destination']);
   readonly lastPass = this.gauge(
     'last_pass_timestamp_seconds',
     'When the source was last looked at to the end.',
@@ -39,7 +49,8 @@ export class Metrics {
   readonly statuses = this.gauge('statuses', 'Statuses by group and colour.', ['group', 'color']);
 
   /** Sets the gauges, and gives all in Prometheus's format. */
-  text(monitor: Monitor, outcome: Outcome, lastPassAt = 0): Promise<string> {
+  text(monitor: Monitor, alarms: Alarms, outcome: Outcome, lastPassAt = 0): Promise<string> {
+    this.countAlarms(alarms);
     this.statuses.reset();
     for (const [group, counts] of totalColorsByGroup(monitor.instances.values())) {
       for (const [color, count] of Object.entries(counts)) this.statuses.set({ group, color }, count);
@@ -49,6 +60,22 @@ export class Metrics {
     this.instances.set(monitor.instances.size);
     this.lastPass.set(lastPassAt / 1000);
     return this.registry.metrics();
+  }
+
+  private countAlarms({ book, couriers }: Alarms): void {
+    const now = Date.now();
+    const none = (): Record<Severity, number> => ({ major: 0, minor: 0 });
+    const counts = new Map([
+      ['open', none()],
+      ['acknowledged', none()],
+      ['shelved', none()],
+    ]);
+    for (const alarm of book.unclosed()) getOrCreate(counts, stateOf(alarm, now), none)[alarm.severity] += 1;
+    for (const [state, bySeverity] of counts) {
+      for (const severity of SEVERITIES) this.alarms.set({ state, severity }, bySeverity[severity]);
+    }
+    this.outbox.reset();
+    for (const { outbox } of couriers) this.outbox.set({ destination: outbox.name }, outbox.size);
   }
 
   private counter<Label extends string>(name: string, help: string, labelNames: Label[]): Counter<Label> {

@@ -45,6 +45,28 @@ export function compilePattern(source: string, ignoreCase: boolean): Matcher | s
   return matcher;
 }
 
+export interface Capture {
+  groupCount: number;
+  /** Those of the first match. Empty if there is none. */
+  groupsIn(text: string): (string | undefined)[];
+}
+
+/** As `compilePattern`, for what its groups hold. */
+export function compileCapture(source: string): Capture | string {
+  const checked = compilePattern(source, false);
+  if (typeof checked === 'string') return checked;
+  const pattern = RE2JS.compile(fromPython(source));
+  const groupCount = pattern.groupCount();
+  return {
+    groupCount,
+    groupsIn(text) {
+      const match = pattern.matcher(text);
+      if (!match.find()) return [];
+      return Array.from({ length: groupCount }, (_, index) => match.group(index + 1) ?? undefined);
+    },
+  };
+}
+
 /** Python's fnmatch, in which `*` also matches a slash. */
 export function matchesGlob(glob: string, text: string): boolean {
   const source = glob.replace(/\[!?[^\]]+\]|[^\w]/g, (token) => {

@@ -73,6 +73,19 @@ export interface AlarmEvent {
   text?: string | undefined;
 }
 
+/** `GET /api/v1/alarms/ID`. */
+export interface AlarmDetail extends AlarmItem {
+  events: (Omit<AlarmEvent, 'alarm' | 'time'> & { time: string })[];
+}
+
+/** An item of `GET /api/v1/destinations`. */
+export interface DestinationItem {
+  name: string;
+  waiting: number;
+  deliveredAt: string | null;
+  failure: { message: string; since: string; nextAttempt: string } | null;
+}
+
 /** "edge1 interfaces/link-state link xe-0/0/0", or "edge1 unreachable". It holds devices' text, unescaped. */
 export function describeSubject({ type, device, group, rule, trigger, keys }: AlarmSubject): string {
   const what = type === 'status' ? [rule, trigger] : [type];

@@ -143,6 +143,10 @@ export interface ComparedWord extends Word {
 export interface Trigger {
   name: string;
   frequencyMs: number;
+  /** How long a red or yellow shows after it was last judged. No less than `frequencyMs`. */
+  holdMs: number;
+  /** What must hold, too, for a red or yellow to end. */
+  clear: CompiledCondition | undefined;
   terms: readonly Term[];
 }
 

@@ -1,8 +1,8 @@
-import type { Truth } from '../expression/scope.js';
-import type { RowStatus } from '../model/health.js';
+import type { CompiledCondition, Truth } from '../expression/scope.js';
+import { isFault, type RowStatus } from '../model/health.js';
 import type { Arguments, Call } from './calls.js';
 import { judge } from './judge.js';
-import type { Term, Trigger } from './program.js';
+import type { Judgement, Term, Trigger } from './program.js';
 import type { Judge, Row } from './row.js';
 
 export interface ActionRequest {
@@ -25,6 +25,15 @@ export class Referee {
   onAction: ((request: ActionRequest) => void) | undefined;
   private earlier: { statuses: Set<string>; until: number } | undefined;
 
+  /** By `statusId` without a colour. */
+  private earlierFaults: Map<string, RowStatus> | undefined;
+
+  /** What was a fault before this instance began stays one until its trigger's `clear` holds. */
+  inheritFaults(statuses: readonly RowStatus[]): void {
+    const faults = statuses.filter(({ color }) => isFault(color));
+    this.earlierFaults = new Map(faults.map((fault) => [statusId(fault.trigger, fault.keys), fault]));
+  }
+
   /** What held before this instance began does not start again, if it is seen by `until`. */
   inherit(statuses: readonly RowStatus[], until: number): void {
     const known = statuses.flatMap(({ trigger, keys, color }) => [
@@ -36,13 +45,14 @@ export class Referee {
 
   readonly judge: Judge = (row, trigger, shown) => {
     const trace = (this.onMatch ?? this.onAction) && new Map<Term, Truth>();
-    const judgement = judge(
+    const byTerms = judge(
       trigger.terms,
       row.frame,
       this.blindness(),
       trace,
       this.tellsOnlyChanges ? shown : undefined,
     );
+    const judgement = trigger.clear ? this.untilCleared(row, trigger, trigger.clear, byTerms) : byTerms;
     if (!trace) return judgement;
     for (const term of trigger.terms) {
       const truth = trace.has(term) && trace.get(term);
@@ -52,6 +62,40 @@ export class Referee {
     }
     return judgement;
   };
+
+  private untilCleared(
+    row: Row,
+    trigger: Trigger,
+    clear: CompiledCondition,
+    judgement: Judgement,
+  ): Judgement {
+    const { time, color, message } = judgement;
+    row.uncleared ??= new Map();
+    const standing = this.takeEarlierFault(row, trigger, time) ?? row.uncleared.get(trigger);
+    if (isFault(color)) {
+      // One that keeps its colour may come without its message.
+      const keepsMessage = standing !== undefined && standing.color === color && message === '';
+      row.uncleared.set(trigger, keepsMessage ? standing : judgement);
+      return judgement;
+    }
+    if (!standing) return judgement;
+    const isClear = color === 'gray' ? undefined : clear.evaluate(row.frame);
+    if (isClear) row.uncleared.delete(trigger);
+    else row.uncleared.set(trigger, standing);
+    if (isClear === false) return { ...standing, time };
+    if (isClear || color === 'gray') return judgement;
+    return { time, color: 'gray', message: `cannot judge clear: ${clear.explain(row.frame)}` };
+  }
+
+  /** History may be played from before that fault began. */
+  private takeEarlierFault(row: Row, { name }: Trigger, time: number): Judgement | undefined {
+    if (!this.earlierFaults?.size) return undefined;
+    const id = statusId(name, row.namedKeys);
+    const fault = this.earlierFaults.get(id);
+    if (!fault || time < fault.since) return undefined;
+    this.earlierFaults.delete(id);
+    return { time, color: fault.color, message: fault.message };
+  }
 
   private follow(row: Row, trigger: Trigger, term: Term, matches: boolean): void {
     if (!this.onAction) return;

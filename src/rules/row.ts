@@ -18,6 +18,8 @@ export class Row extends Sheet {
   hasRegainedSensor = false;
   /** Whether each term that has actions matched when that was last known. */
   matching: Map<Term, boolean> | undefined;
+  /** For each trigger with a `clear`: the fault that stands until that holds. */
+  uncleared: Map<Trigger, Judgement> | undefined;
   /** The time under which its table has queued it. */
   queuedFor = Infinity;
   private judgedAt: number | undefined;
@@ -29,8 +31,13 @@ export class Row extends Sheet {
     now: number,
   ) {
     super(program, now);
-    this.verdicts = program.triggers.map((trigger) => new Verdict(trigger.frequencyMs));
+    this.verdicts = program.triggers.map((trigger) => new Verdict(trigger));
     this.sampledAt = now;
+  }
+
+  /** False while its first sample waits for a function. */
+  get isJudged(): boolean {
+    return this.judgedAt !== undefined;
   }
 
   /** A tag that was not set is no key of this row. */

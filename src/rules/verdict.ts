@@ -1,5 +1,5 @@
-import { rankOf, type Color } from '../model/health.js';
-import type { Evidence, Judgement } from './program.js';
+import { isFault, rankOf, type Color } from '../model/health.js';
+import type { Evidence, Judgement, Trigger } from './program.js';
 
 const NONE: readonly Judgement[] = [];
 
@@ -14,11 +14,12 @@ export class Verdict {
   /** Those that came after it: oldest first, and each strictly better than the one before. */
   private better = NONE;
 
-  constructor(private readonly holdMs: number) {}
+  constructor(private readonly trigger: Pick<Trigger, 'frequencyMs' | 'holdMs'>) {}
 
   /** When the shown judgement gives way to a better one. */
   get due(): number {
-    return this.better.length > 0 ? this.time + this.holdMs : Infinity;
+    if (this.better.length === 0) return Infinity;
+    return this.time + (isFault(this.color) ? this.trigger.holdMs : this.trigger.frequencyMs);
   }
 
   // Each of these says whether the colour changed.

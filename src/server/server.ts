@@ -5,6 +5,7 @@ import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
 import { quote } from '../model/text.js';
+import { addAlarmRoutes } from './alarm-routes.js';
 import { addAuditRoute, type AuditedBranch } from './audit-route.js';
 import { addControlRoutes } from './control-routes.js';
 import { addIngestRoute } from './ingest-route.js';
@@ -78,6 +79,7 @@ export async function startServer(
   addWebhookRoute(server, controller, webhook, log);
   addControlRoutes(server, controller);
   addApiRoutes(server, controller);
+  addAlarmRoutes(server, controller.alarms);
   await addIngestRoute(server, controller.monitor.station);
   addAuditRoute(server, () => auditedBranchOf(controller));
 

@@ -1,13 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
 
 const SHORTEST_TURN_MS = 30;
-const LONGEST_TURN_MS = 300;
+const MOST_STRETCH = 10;
 /** A round of the event loop that takes less had nothing to do. */
 const IDLE_ROUND_MS = 0.1;
 
 /** Cuts long work into turns, so that polls and the API go on beside it. */
 export class Turns {
-  private endsAt = performance.now() + SHORTEST_TURN_MS;
+  private endsAt: number;
+
+  constructor(private readonly shortestMs = SHORTEST_TURN_MS) {
+    this.endsAt = performance.now() + shortestMs;
+  }
 
   get isOver(): boolean {
     return performance.now() > this.endsAt;
@@ -15,6 +19,7 @@ export class Turns {
 
   /** The next turn lasts as long as the others took, so that a busy controller does not starve this work. */
   async next(): Promise<void> {
+    const { shortestMs } = this;
     const yieldedAt = performance.now();
     let now = yieldedAt;
     let roundStart: number;
@@ -23,7 +28,7 @@ export class Turns {
       roundStart = now;
       await setImmediate();
       now = performance.now();
-    } while (now - roundStart > IDLE_ROUND_MS && now - yieldedAt < SHORTEST_TURN_MS);
-    this.endsAt = now + Math.min(LONGEST_TURN_MS, Math.max(SHORTEST_TURN_MS, now - yieldedAt));
+    } while (now - roundStart > IDLE_ROUND_MS && now - yieldedAt < shortestMs);
+    this.endsAt = now + Math.min(MOST_STRETCH * shortestMs, Math.max(shortestMs, now - yieldedAt));
   }
 }

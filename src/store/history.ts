@@ -43,6 +43,12 @@ const PAGES_FREED_AT_ONCE = 2000;
 
 /** Timed entries in series. Writes are gathered, and reads see them all. */
 export class History {
+  /** While set, nothing new is kept. */
+  isStopped = false;
+  /** Whether this process has lost any entry. */
+  hasGaps = false;
+  /** When a write last went through, by `performance.now`. */
+  writtenAt = -Infinity;
   private readonly series: Record<SeriesKind, Map<string, Series>> = {
     rows: new Map(),
     fields: new Map(),
@@ -54,7 +60,7 @@ export class History {
   private readonly selectLatest: Statement<[number, number, number], Entry>;
   private readonly selectSizes: Statement<[number, number], { time: number; size: number }>;
 
-  /** `onLoss` is told of entries that could not be written. Monitoring goes on without them. */
+  /** `onLoss` is told of entries that were not written, with the error if there was one. Monitoring goes on without them. */
   constructor(
     private readonly database: Database,
     private readonly onLoss: (count: number, error: unknown) => void,
@@ -69,6 +75,7 @@ export class History {
   }
 
   append(series: SeriesName, time: number, data: Buffer): void {
+    if (this.isStopped) return this.lose(1, undefined);
     this.unwritten.push({ series, time, data });
     this.unwrittenNames.add(series.name);
     this.unwrittenBytes += data.length;
@@ -107,9 +114,10 @@ export class History {
           );
         }
       })();
+      this.writtenAt = performance.now();
     } catch (error) {
       for (const { kind, name } of created) this.series[kind].delete(name);
-      this.onLoss(unwritten.length, error);
+      this.lose(unwritten.length, error);
     }
   }
 
@@ -181,6 +189,11 @@ export class History {
       yield;
     }
     database.pragma(`incremental_vacuum(${PAGES_FREED_AT_ONCE})`);
+  }
+
+  private lose(count: number, error: unknown): void {
+    this.hasGaps = true;
+    this.onLoss(count, error);
   }
 
   private readSeries(): void {

@@ -4,7 +4,7 @@ import { Collectors } from '../../src/controller/collectors.js';
 import { LiveInstance } from '../../src/controller/live-instance.js';
 import { Metrics } from '../../src/controller/metrics.js';
 import { secretReader } from '../../src/controller/secrets.js';
-import { SerialTask } from '../../src/controller/serial-task.js';
+import { SerialTask } from '../../src/source/serial-task.js';
 import { desiredOf, device, group, linkRule } from '../support/documents.js';
 import { tempFolder } from '../support/folders.js';
 

@@ -1,30 +1,14 @@
 import type { HealthItem } from '../../model/health.js';
-import { ask, type ClientOptions } from '../client.js';
+import { askAll, type ClientOptions } from '../client.js';
 import { printHealth } from '../output.js';
 
 const FILTERS = ['device', 'group', 'rule', 'color'] as const;
 
-interface Page {
-  items: HealthItem[];
-  next: string | null;
-}
-
 export async function health(
   options: ClientOptions & Partial<Record<(typeof FILTERS)[number], string>>,
 ): Promise<number> {
-  const query = new URLSearchParams({ limit: '10000' });
-  for (const name of FILTERS) {
-    const value = options[name];
-    if (value !== undefined) query.set(name, value);
-  }
-  const pages: HealthItem[][] = [];
-  while (true) {
-    const { items, next } = await ask<Page>(options, `/api/v1/health?${query.toString()}`, 'items');
-    pages.push(items);
-    if (next === null) break;
-    query.set('cursor', next);
-  }
-  const items = pages.flat();
+  const filters = Object.fromEntries(FILTERS.map((name) => [name, options[name]]));
+  const items = await askAll<HealthItem>(options, '/api/v1/health', filters);
   printHealth(items, options.json);
   if (items.length === 0 && (options.device ?? options.group ?? options.rule) !== undefined) {
     console.error(

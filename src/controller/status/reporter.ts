@@ -5,7 +5,7 @@ import type { Logger } from '../log.js';
 import type { Metrics } from '../metrics.js';
 import type { Monitor } from '../monitor.js';
 import type { Notices } from '../notices.js';
-import { SerialTask } from '../serial-task.js';
+import { SerialTask } from '../../source/serial-task.js';
 import { StatusPublisher, type StatusCommit } from './publisher.js';
 import { resourceStatuses } from './resource-status.js';
 import type { StatusTracker } from './tracker.js';

@@ -55,10 +55,19 @@ function convertTerm(term: Statement, name: string, vocabulary: Vocabulary): Ter
         device,
         as: step.text('label-as'),
         captures: capturesOf(step, vocabulary),
-        where: listOrNone(convertConditions(step.child('where'), vocabulary)),
+        where: listOrNone(
+          convertConditions(step.child('where'), vocabulary, (condition) => joinOf(condition, vocabulary)),
+        ),
       };
     }),
   };
+}
+
+/** As a search, slot 10 would match slot 1, and its alarms would be hidden under another card's. */
+function joinOf({ keyword, args, children }: Statement, vocabulary: Vocabulary): string | undefined {
+  const isBetweenFields = args.length === 2 && args.every((word) => word.startsWith('$'));
+  if (keyword !== 'matches-with' || !isBetweenFields || children.length > 0) return undefined;
+  return args.map((word) => vocabulary.subject(word)).join(' == ');
 }
 
 function capturesOf(holder: Statement, vocabulary: Vocabulary): Term['captures'] {

@@ -11,7 +11,7 @@ import {
   text,
 } from '../schema.js';
 
-const captures = Type.Optional(
+export const captures = Type.Optional(
   namedMapOf(
     closed({
       from: text('The `$field` to search.'),
@@ -20,6 +20,8 @@ const captures = Type.Optional(
     'Parts of fields.',
   ),
 );
+
+export type Captures = Static<typeof captures>;
 
 const Step = closed({
   component: ruleName('The Component to find.'),
@@ -67,6 +69,6 @@ export const ComponentSpec = closed(
     ),
     dependsOn: Type.Optional(Type.Array(Dependency, { description: 'What it needs in order to work.' })),
   },
-  'A part of a device that rules watch, and what it depends on. It is kept and checked, and changes no status.',
+  'A part of a device that rules watch, and what it depends on. Its alarms fold under those of what it needs.',
 );
 export type ComponentSpec = Static<typeof ComponentSpec>;

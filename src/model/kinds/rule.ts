@@ -10,11 +10,13 @@ import {
   duration,
   name,
   namedMapOf,
+  ruleName,
   scalar,
   span,
   text,
 } from '../schema.js';
 import { sensorSpecs } from '../sensor-specs.js';
+import { captures } from './component.js';
 import { learntFields } from './rule-learning.js';
 import { Reference, Vector } from './rule-reading.js';
 
@@ -114,8 +116,25 @@ const Trigger = closed({
     span('A row shows its worst judgement of this long. Default `1offset`; `10s` for events.'),
   ),
   terms: Type.Array(Term, { minItems: 1, description: 'Tried from the top.' }),
+  clear: Type.Optional({
+    ...conditions(),
+    description: 'A red or yellow ends only when this condition, or each of a list, holds too.',
+  }),
+  hold: Type.Optional(span('A red or yellow ends only once it has been away for this long.')),
 });
 export type TriggerSpec = Static<typeof Trigger>;
+
+const RuleDependency = closed({
+  description,
+  rule: ruleName('The rule whose alarms explain those of this one.'),
+  trigger: Type.Optional(name('Only the alarms of this trigger.')),
+  keys: Type.Optional(
+    mapOf(text(''), "That rule's keys or fields, each with what it must equal here: `{slot: $fpc}`."),
+  ),
+  captures,
+  device: Type.Optional(text('The `$field` that names its device. Default: the same device.')),
+});
+export type RuleDependency = Static<typeof RuleDependency>;
 
 export const RuleSpec = closed(
   {
@@ -146,6 +165,9 @@ export const RuleSpec = closed(
     vectors: Type.Optional(namedMapOf(Vector, 'Lists of values, used as `@name`.')),
     functions: Type.Optional(namedMapOf(PythonFunction, 'Python, for fields and actions.')),
     triggers: Type.Optional(namedMapOf(Trigger, 'Each gives every row a status.')),
+    dependsOn: Type.Optional(
+      Type.Array(RuleDependency, { description: 'Its alarms fold under those that these find.' }),
+    ),
   },
   'What to collect, and how to judge it.',
 );

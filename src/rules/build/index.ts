@@ -59,8 +59,7 @@ export function buildProgram(spec: RuleSpec, binding: Binding): Built {
     aggregationMs: spec.aggregation === undefined ? undefined : durationMs(spec.aggregation),
     maxRows: spec.maxRows ?? STANDARD_MAX_ROWS,
     lookbackMs:
-      layout.longestWindowMs +
-      triggers.reduce((longest, { frequencyMs }) => Math.max(longest, frequencyMs), 0),
+      layout.longestWindowMs + triggers.reduce((longest, { holdMs }) => Math.max(longest, holdMs), 0),
     takesRates: layout.takesRates,
     callsFunctions: [...steps, ...(lateKeys?.steps ?? [])].some(({ type }) => type === 'call'),
     hasActions: triggers.some(({ terms }) => terms.some(({ actions }) => actions.length > 0)),

@@ -14,6 +14,7 @@ import { buildWhen } from './where.js';
 
 export const FREQUENCY_WITHOUT_PERIOD_MS = 10_000;
 const SHORTEST_FREQUENCY_MS = 50;
+const LONGEST_HOLD_MS = 7 * 86_400_000;
 
 export function buildTriggers(context: BuildContext, layout: Layout): Trigger[] {
   // All conditions come first: the columns that they use are no surprise in a message.
@@ -24,9 +25,11 @@ export function buildTriggers(context: BuildContext, layout: Layout): Trigger[] 
     const conditions = trigger.terms.map(({ when }, index) =>
       buildCondition(context, scope, when, [...path, index, 'when']),
     );
-    return { name, frequencyMs, path, conditions, specs: trigger.terms };
+    const holdMs = holdOf(context, trigger, frequencyMs, ['triggers', name, 'hold']);
+    const clear = buildWhen(context, scope, trigger.clear, ['triggers', name, 'clear']);
+    return { name, frequencyMs, holdMs, clear, path, conditions, specs: trigger.terms };
   });
-  return begun.map(({ name, frequencyMs, path, conditions, specs }) => {
+  return begun.map(({ name, frequencyMs, holdMs, clear, path, conditions, specs }) => {
     checkNames(context, specs, path);
     const terms = specs.map((spec, index): Term => {
       const { color, message, actions, next } = buildOutcome(context, layout, spec, [...path, index, 'then']);
@@ -36,7 +39,7 @@ export function buildTriggers(context: BuildContext, layout: Layout): Trigger[] 
     });
     if (context.faults.length === 0)
       warnOfUnreachableTerms(context, layout, { terms: specs, frequencyMs }, path);
-    return { name, frequencyMs, terms };
+    return { name, frequencyMs, holdMs, clear, terms };
   });
 }
 
@@ -80,6 +83,13 @@ function frequencyOf(context: BuildContext, trigger: TriggerSpec, path: Path): n
   if (frequencyMs >= SHORTEST_FREQUENCY_MS) return frequencyMs;
   context.faults.push({ path, message: `a trigger's frequency must be ${SHORTEST_FREQUENCY_MS}ms or more.` });
   return standard;
+}
+
+function holdOf(context: BuildContext, { hold }: TriggerSpec, frequencyMs: number, path: Path): number {
+  const span = parseSpan(hold ?? '');
+  const holdMs = (span && spanMs(span, frequencyMs)) ?? 0;
+  if (holdMs > LONGEST_HOLD_MS) context.faults.push({ path, message: '"hold" must be 1w or less.' });
+  return Math.max(frequencyMs, holdMs);
 }
 
 function buildOutcome(

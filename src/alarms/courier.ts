@@ -1,0 +1,176 @@
+import type { Destination } from '../compile/alarms.js';
+import type { AlarmItem } from '../model/alarm.js';
+import { messageOf } from '../model/problem.js';
+import { DeliveryError, MOST_NOTICES_IN_MESSAGE, type Message, type Sender } from '../notify/sender.js';
+import type { Outbox } from './outbox.js';
+
+const ATTEMPT_MS = 30_000;
+const BACKOFF_MS = { first: 1000, longest: 60_000 };
+const LONGEST_RETRY_AFTER_MS = 3_600_000;
+const REFRESH_EVERY_MS = 60_000;
+
+export interface CourierContext {
+  openSender: (destination: Destination) => Promise<Sender>;
+  /** Resolves once the outbox is on the disk. */
+  flush: () => Promise<void>;
+  itemOf: (alarm: string) => AlarmItem | undefined;
+  /** `failure` is undefined for an attempt that went through. */
+  onAttempt: (destination: string, failure: string | undefined, isNews: boolean) => void;
+}
+
+/** Takes one outbox's messages to its destination, one at a time, and tries each until it is taken. */
+export class Courier {
+  failure: { message: string; since: number; attempts: number } | undefined;
+  deliveredAt: number | undefined;
+  private sender: Promise<Sender> | undefined;
+  private retryAt = 0;
+  private refreshedAt = -Infinity;
+  private mostNotices = MOST_NOTICES_IN_MESSAGE;
+  /** When each message within the rate limit's span was taken. */
+  private sentAt: number[] = [];
+  private run: Promise<void> | undefined;
+  private attemptStopper: AbortController | undefined;
+  private isStopped = false;
+
+  constructor(
+    public destination: Destination,
+    readonly outbox: Outbox,
+    private readonly context: CourierContext,
+  ) {}
+
+  get nextAttemptAt(): number {
+    return Math.max(this.retryAt, this.outbox.state.notBefore);
+  }
+
+  /** New settings may mend a failure, so they are tried at once. */
+  update(destination: Destination): void {
+    const hasChanged = destination.hash !== this.destination.hash;
+    this.destination = destination;
+    if (!hasChanged) return;
+    this.attemptStopper?.abort();
+    void this.closeSender();
+    this.retryAt = this.outbox.state.notBefore = 0;
+    this.mostNotices = MOST_NOTICES_IN_MESSAGE;
+  }
+
+  /** Sends whatever is due. */
+  wake(): void {
+    this.run ??= this.deliverAll().finally(() => (this.run = undefined));
+  }
+
+  async stop(): Promise<void> {
+    this.isStopped = true;
+    this.attemptStopper?.abort();
+    await this.run;
+    await this.closeSender();
+  }
+
+  private async deliverAll(): Promise<void> {
+    while (this.mayAttempt(Date.now())) {
+      const { outbox } = this;
+      const message = outbox.state.message ?? this.sealNext(Date.now());
+      if (message) await this.deliver(message);
+      if (outbox.state.message === undefined) await this.refresh();
+      if (!message) return;
+    }
+  }
+
+  private mayAttempt(now: number): boolean {
+    const waitMs = this.nextAttemptAt - now;
+    // A longer wait than any that is set means that the clock was set back.
+    return !this.isStopped && (waitMs <= 0 || waitMs > LONGEST_RETRY_AFTER_MS);
+  }
+
+  private sealNext(now: number): Message | undefined {
+    if (this.outbox.size === 0) return undefined;
+    const { messages, perMs } = this.destination.rateLimit;
+    this.sentAt = this.sentAt.filter((time) => time > now - perMs && time <= now);
+    return this.sentAt.length < messages
+      ? this.outbox.seal(this.destination, this.mostNotices, now)
+      : undefined;
+  }
+
+  private async deliver(message: Message): Promise<void> {
+    // Else a kill would give a repeat another id.
+    await this.context.flush();
+    const error = await this.attempt((sender, signal) => sender.send(message, signal));
+    if (!error) {
+      this.outbox.markDelivered(message);
+      this.deliveredAt = Date.now();
+      this.sentAt.push(this.deliveredAt);
+    } else if (error.advice.isTooLarge && message.notices.length > 1) {
+      this.mostNotices = Math.ceil(message.notices.length / 2);
+      this.outbox.unseal(message);
+      this.retryAt = 0;
+    } else if (error.advice.retryAfterMs !== undefined) {
+      this.outbox.holdUntil(
+        message,
+        Date.now() + Math.min(error.advice.retryAfterMs, LONGEST_RETRY_AFTER_MS),
+      );
+    }
+  }
+
+  private async refresh(): Promise<void> {
+    const { delivered } = this.outbox.state;
+    if (delivered.size === 0 || performance.now() - this.refreshedAt < REFRESH_EVERY_MS) return;
+    const sender = await this.openSender().catch(() => undefined);
+    if (sender?.refresh) {
+      const alarms = [...delivered].flatMap(([id, severity]) => {
+        const item = this.context.itemOf(id);
+        return item && item.state !== 'closed' ? { ...item, severity } : [];
+      });
+      if (await this.attempt(async (_sender, signal) => sender.refresh?.(alarms, signal))) return;
+    }
+    this.refreshedAt = performance.now();
+  }
+
+  /** Gives why it failed, if it did. */
+  private async attempt(
+    send: (sender: Sender, signal: AbortSignal) => Promise<void>,
+  ): Promise<DeliveryError | undefined> {
+    if (this.isStopped) return new DeliveryError('the controller is stopping');
+    const stopper = (this.attemptStopper = new AbortController());
+    const timeout = new DeliveryError(`no answer in ${ATTEMPT_MS / 1000}s`);
+    const timer = setTimeout(() => stopper.abort(timeout), ATTEMPT_MS);
+    const aborted = new Promise<never>((_resolve, reject) => {
+      stopper.signal.addEventListener('abort', () => reject(timeout));
+    });
+    try {
+      await Promise.race([this.openSender().then((sender) => send(sender, stopper.signal)), aborted]);
+      this.context.onAttempt(this.outbox.name, undefined, this.failure !== undefined);
+      this.failure = undefined;
+      return undefined;
+    } catch (error) {
+      const isCalledOff = stopper.signal.aborted && stopper.signal.reason !== timeout;
+      if (!isCalledOff) this.noteFailure(messageOf(error));
+      return error instanceof DeliveryError ? error : new DeliveryError(messageOf(error));
+    } finally {
+      clearTimeout(timer);
+      this.attemptStopper = undefined;
+    }
+  }
+
+  private noteFailure(message: string): void {
+    const now = Date.now();
+    const { since = now, attempts = 0 } = this.failure ?? {};
+    this.context.onAttempt(this.outbox.name, message, message !== this.failure?.message);
+    this.failure = { message, since, attempts: attempts + 1 };
+    const backoffMs = Math.min(BACKOFF_MS.longest, BACKOFF_MS.first * 2 ** attempts);
+    this.retryAt = now + backoffMs * (0.75 + Math.random() / 4);
+  }
+
+  private openSender(): Promise<Sender> {
+    this.sender ??= this.context.openSender(this.destination).catch((error: unknown) => {
+      this.sender = undefined;
+      throw error;
+    });
+    return this.sender;
+  }
+
+  private async closeSender(): Promise<void> {
+    const { sender } = this;
+    this.sender = undefined;
+    // Nothing more goes through it, so how it ends does not matter.
+    await sender?.then((opened) => opened.close?.()).catch(() => undefined);
+  }
+}

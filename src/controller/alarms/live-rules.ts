@@ -1,0 +1,62 @@
+import type { Alarm } from '../../alarms/alarm.js';
+import type { LiveRules } from '../../alarms/folding.js';
+import type { Thing } from '../../compile/dependencies/way.js';
+import { own } from '../../model/objects.js';
+import type { Row } from '../../rules/row.js';
+import type { LiveInstance } from '../live-instance.js';
+import { findRow } from './status-watch.js';
+
+/** For a pass of the alarms to see a sample, and for a poll to take its time. */
+const SLACK_MS = 500;
+
+/** Shows folding the running instances. */
+export class RunningRules implements LiveRules {
+  constructor(
+    private readonly byId: ReadonlyMap<string, LiveInstance>,
+    private readonly onDevice: (device: string) => readonly LiveInstance[],
+  ) {}
+
+  *rows(rule: string, device: string | undefined): Generator<Thing> {
+    for (const live of device === undefined ? this.byId.values() : this.onDevice(device)) {
+      if (live.unit.rule !== rule) continue;
+      for (const row of live.engine.table.rows.values())
+        yield { device: live.unit.device, rule, field: (name) => fieldOf(live, row, name) };
+    }
+  }
+
+  rowOf({ source, device, rule, keys }: Alarm): Thing {
+    const field = (name: string): string | undefined => {
+      const live = this.byId.get(source);
+      const row = live && findRow(live, keys);
+      return row && fieldOf(live, row, name);
+    };
+    return { device, rule, field: (name) => own(keys, name) ?? field(name) };
+  }
+
+  samplesDue(rule: string, device: string, time: number): number[] {
+    const instances = this.onDevice(device).filter(
+      ({ unit, engine }) => unit.rule === rule && !engine.isPaused,
+    );
+    return instances.flatMap((live) =>
+      live.engine.sampler.feeds.flatMap((state) => {
+        const { heardAt, feed } = state;
+        const isAwaited = live.failureOf(state) === undefined && (heardAt ?? -Infinity) < time;
+        if (!isAwaited || feed.periodMs === undefined || feed.onChange) return [];
+        return (heardAt ?? time) + feed.periodMs + live.lagMs + SLACK_MS;
+      }),
+    );
+  }
+
+  recoveryMs({ source, trigger }: Alarm): number {
+    const live = this.byId.get(source);
+    if (!live) return 0;
+    const { periodMs = 0, triggers } = live.unit.program;
+    const { holdMs = 0 } = triggers.find(({ name }) => name === trigger) ?? {};
+    return 2 * periodMs + holdMs + live.lagMs + SLACK_MS;
+  }
+}
+
+function fieldOf({ unit: { program } }: LiveInstance, row: Row, name: string): string | undefined {
+  const value = own(row.namedKeys, name) ?? row.frame.values[program.fieldSlots.get(name) ?? -1];
+  return value === undefined ? undefined : String(value);
+}

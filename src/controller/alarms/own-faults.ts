@@ -1,0 +1,65 @@
+import type { Fault } from '../../alarms/alarm.js';
+import type { Alarms } from '../../alarms/alarms.js';
+import type { AlarmSubject, AlarmType, Severity } from '../../model/alarm.js';
+import { STARTING, type Outcome } from '../outcome.js';
+import { shortRevision } from '../status/status.js';
+
+/** A destination that fails for less than this has only kept its messages waiting. */
+const DESTINATION_PATIENCE_MS = 300_000;
+
+// The alarms that the controller raises about itself.
+
+export function controllerSubject(type: AlarmType, keys: Record<string, string> = {}): AlarmSubject {
+  return { type, group: '', instance: '', device: '', rule: '', trigger: '', keys };
+}
+
+function faultOf(severity: Severity, message: string, revision: string | null, now: number): Fault {
+  return { severity, message, groups: [], revision, sampledAt: now };
+}
+
+export interface ReconcileState {
+  outcome: Outcome;
+  attemptedRevision: string | undefined;
+  isRunning: boolean;
+}
+
+export function watchReconcile({ book }: Alarms, state: ReconcileState, now: number): void {
+  const { outcome, attemptedRevision: revision = null, isRunning } = state;
+  const subject = controllerSubject('reconcile');
+  const [alarm] = book.standingOf('reconcile');
+  if (outcome === STARTING) return;
+  if (outcome.state === 'ready' || outcome.state === 'waiting') {
+    if (alarm) book.end(alarm, 'recovered', now);
+    return;
+  }
+  const isRejected = outcome.state === 'stalled';
+  const what = isRejected ? `${shortRevision(revision)} was rejected` : 'the source cannot be reconciled';
+  const message = `${what}${isRunning ? '' : ', and nothing is monitored'}: ${outcome.message}`;
+  const repeats = Number(isRejected && alarm !== undefined && alarm.revision !== revision);
+  const severity = isRejected || !isRunning ? 'major' : 'minor';
+  book.raise(subject, 'reconcile', faultOf(severity, message, revision, now), now, repeats);
+}
+
+export function watchDisk({ book, writeFailure }: Alarms, trouble: string | undefined, now: number): void {
+  const unsaved = writeFailure && `alarms cannot be saved, and would not outlive a restart: ${writeFailure}`;
+  const message = trouble ?? unsaved;
+  const [alarm] = book.standingOf('disk');
+  if (message !== undefined)
+    book.raise(controllerSubject('disk'), 'disk', faultOf('major', message, null, now), now);
+  else if (alarm) book.end(alarm, 'recovered', now);
+}
+
+export function watchDestinations({ book, couriers }: Alarms, now: number): void {
+  const byName = new Map([...couriers].map((courier) => [courier.outbox.name, courier]));
+  for (const alarm of book.standingOf('destination')) {
+    const courier = byName.get(alarm.keys.name ?? '');
+    if (!courier) book.end(alarm, 'removed', now);
+    else if (!courier.failure && (courier.deliveredAt !== undefined || courier.outbox.size === 0))
+      book.end(alarm, 'recovered', now);
+  }
+  for (const [name, { failure }] of byName) {
+    if (!failure || now - failure.since < DESTINATION_PATIENCE_MS) continue;
+    const fault = faultOf('major', `notifications do not reach ${name}: ${failure.message}`, null, now);
+    book.raise(controllerSubject('destination', { name }), 'destination', fault, now);
+  }
+}
