@@ -1,3 +1,5 @@
+import { parseHttpUrl } from '../model/channel-values.js';
+import { URL_OR_SECRET } from '../model/kinds/channels.js';
 import { isRecord, own } from '../model/objects.js';
 import { specSchemas, type Resource } from '../model/resource.js';
 import type { Report } from './report.js';
@@ -22,8 +24,17 @@ function plainSecretPaths({ kind, spec }: Resource): string[][] {
   return (SECRET_PATHS.get(kind) ?? []).filter((path) => typeof valueAt(spec, path) === 'string');
 }
 
+/** Such a URL is still hidden in plans, since its path may be a key. */
+function isHarmlessUrl({ kind, spec }: Resource, path: readonly string[]): boolean {
+  const titlePath = [...path.flatMap((key) => ['properties', key]), 'title'];
+  if (valueAt(specSchemas[kind], titlePath) !== URL_OR_SECRET) return false;
+  const url = parseHttpUrl(String(valueAt(spec, path)));
+  return !url?.username && !url?.password && !url?.search;
+}
+
 export function warnOfPlainSecrets(resource: Resource, report: Report): void {
   for (const path of plainSecretPaths(resource)) {
+    if (isHarmlessUrl(resource, path)) continue;
     const message = `"${path.at(-1) ?? ''}" is a secret in plain text. Write {secret: NAME}, and keep the value out of git.`;
     report.warn('plain secret', { resource, path }, message);
   }

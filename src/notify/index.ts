@@ -1,18 +1,16 @@
 import type { Channels } from '../model/kinds/channels.js';
 import { DeliveryError, type Reveal, type Sender } from './sender.js';
 
-/** Connects to nothing, and reads no secret, until something is sent. */
-export function openSender({ webhook }: Channels, reveal: Reveal): Promise<Sender> {
-  return Promise.resolve({
-    async send(message, signal) {
-      const response = await fetch(await reveal(webhook?.url ?? ''), {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify(message),
-        signal,
-      });
-      await response.body?.cancel();
-      if (!response.ok) throw new DeliveryError(`HTTP ${response.status}`);
-    },
-  });
+/**
+ * Connects to nothing, and reads no secret, until something is sent. `warn` is told of a fault that did not
+ * fail the delivery, such as one refused recipient among several.
+ */
+export async function openSender(
+  { webhook, email }: Channels,
+  reveal: Reveal,
+  warn: (text: string) => void = () => undefined,
+): Promise<Sender> {
+  if (webhook) return (await import('./webhook.js')).webhookSender(webhook, reveal);
+  if (email) return new (await import('./mail-sender.js')).MailSender(email, reveal, warn);
+  throw new DeliveryError('the destination has no channel.');
 }

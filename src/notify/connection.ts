@@ -1,0 +1,53 @@
+import { isIP } from 'node:net';
+import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
+import { codeOf, messageOf } from '../model/problem.js';
+import type { ClientTls } from '../model/sensors/tls.js';
+import { revealTls } from '../sensors/tls.js';
+import { DeliveryError, type Reveal } from './sender.js';
+
+export async function tlsOptions(
+  channel: string,
+  tls: ClientTls | undefined,
+  reveal: Reveal,
+): Promise<ConnectionOptions> {
+  const { pems } = await revealTls(channel, tls, reveal).catch((error: unknown) => {
+    throw new DeliveryError(messageOf(error));
+  });
+  const options = { ...pems, rejectUnauthorized: !tls?.skipVerify };
+  const serverName = tls?.serverName;
+  if (serverName === undefined) return options;
+  return {
+    ...options,
+    ...(!isIP(serverName) && { servername: serverName }),
+    checkServerIdentity: (_host, certificate) => checkServerIdentity(serverName, certificate),
+  };
+}
+
+export function tooSlow(): DeliveryError {
+  return new DeliveryError('the server did not answer in time.');
+}
+
+/** Tells only the error's code, since its text may quote a secret URL. */
+export function connectionFailure(channel: string, error: unknown): DeliveryError {
+  const given = codeOf(error);
+  const code = typeof given === 'string' ? given : 'no reason given';
+  if (/CERT|SIGNATURE|ISSUER/.test(code))
+    return new DeliveryError(`TLS fails (${code}). Check ${channel}.tls.`);
+  if (/^(?:HPE_|EPROTO|ERR_SSL)/.test(code))
+    return new DeliveryError(
+      `the server does not speak as expected (${code}). Check the port, and whether it speaks TLS.`,
+    );
+  if (/^(?:ECONNRESET|EPIPE)/.test(code))
+    return new DeliveryError(`the server broke off the connection (${code}). See its log.`);
+  return new DeliveryError(`the server cannot be reached (${code}). Check its address, and that it runs.`);
+}
+
+/** For a library that takes no signal: settles as `work` does, or as soon as the signal aborts. */
+export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(tooSlow());
+    if (signal.aborted) giveUp();
+    signal.addEventListener('abort', giveUp);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', giveUp));
+  });
+}

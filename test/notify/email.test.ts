@@ -1,0 +1,153 @@
+import { createServer } from 'node:net';
+import { buffer } from 'node:stream/consumers';
+import PostalMime from 'postal-mime';
+import { SMTPServer } from 'smtp-server';
+import { describe, expect, it } from 'vitest';
+import { sendMail } from '../../src/notify/email.js';
+import { selfSigned } from '../sensors/syslog/certificate.js';
+import {
+  cleared,
+  deadline,
+  HOSTILE,
+  listen,
+  messageOf,
+  raised,
+  senderFor,
+  storm,
+  unusedPort,
+} from './support.js';
+
+const { certificate, key } = selfSigned('mail.test');
+const tls = { ca: certificate, serverName: 'mail.test' };
+const addresses = { host: '127.0.0.1', from: 'Plumbline <noc@example.com>', to: ['ann@example.com'] };
+
+async function mailServer(options: object = {}) {
+  const mails = [];
+  const refusals = new Map<string, number>();
+  const server = new SMTPServer({
+    cert: certificate,
+    key,
+    authOptional: true,
+    disableReverseLookup: true,
+    onAuth: ({ username, password }, _session, done) =>
+      password === 'right' ? done(null, { user: username }) : done(new Error(`${password} is wrong`)),
+    onRcptTo({ address }, _session, done) {
+      const responseCode = refusals.get(address);
+      done(responseCode ? Object.assign(new Error('not now'), { responseCode }) : undefined);
+    },
+    async onData(stream, { envelope, secure, user }, done) {
+      const parsed = await PostalMime.parse(await buffer(stream));
+      mails.push({ ...parsed, secure, user, recipients: envelope.rcptTo.map(({ address }) => address) });
+      done();
+    },
+    ...options,
+  }).on('error', () => undefined);
+  return { mails, refusals, email: { ...addresses, port: await listen(server.server), tls } };
+}
+
+describe('email', () => {
+  it.each([
+    [undefined, true],
+    ['tls', true],
+    ['none', false],
+  ] as const)('is sent with security %s', async (security, secure) => {
+    const { email, mails } = await mailServer({ secure: security === 'tls', allowInsecureAuth: true });
+    await (await senderFor({ email: { ...email, security, username: 'noc', password: 'right' } })).send();
+    const subject = '[Plumbline] MAJOR: edge1 interfaces/link-state link xe-0';
+    expect(mails).toMatchObject([{ secure, user: 'noc', subject, recipients: ['ann@example.com'] }]);
+  });
+
+  it('is not sent in the clear, or to a stranger, by default', async () => {
+    const plain = await mailServer({ disabledCommands: ['STARTTLS'] });
+    const stranger = await mailServer();
+    for (const email of [plain.email, { ...stranger.email, tls: undefined }])
+      expect((await (await senderFor({ email })).failure()).message).toContain('TLS with the mail server');
+    expect([...plain.mails, ...stranger.mails]).toEqual([]);
+  });
+
+  it('has the same Message-ID in a repeat, and another for another message', async () => {
+    const { email, mails } = await mailServer();
+    const { send } = await senderFor({ email });
+    for (const id of ['a', 'a', 'b']) await send({ ...messageOf(raised()), id });
+    expect(mails[0].messageId).toMatch(/^<\w{32}@example\.com>$/);
+    expect(mails.map(({ messageId }) => messageId === mails[0].messageId)).toEqual([true, true, false]);
+  });
+
+  it("keeps a device's text as text", async () => {
+    const { email, mails } = await mailServer();
+    const keys = { name: '=?utf-8?q?fine?=\r\nBcc: x@example.com' };
+    await (await senderFor({ email })).send(messageOf(raised('xe-0', { keys, message: HOSTILE })));
+    const [{ subject, bcc, recipients, html, text }] = mails;
+    expect(subject).toMatch(/ link = \?utf-8\?q\?fine\?= Bcc: x@example.com$/);
+    expect([bcc, recipients]).toEqual([undefined, ['ann@example.com']]);
+    expect(html).toContain('&#60;b&#62;&#38;amp;');
+    expect(html).not.toContain('<at>');
+    expect(text).toContain('Bcc: x@example.com \\u001b[2J');
+  });
+
+  it('sums up a storm', async () => {
+    const { email, mails } = await mailServer();
+    await (await senderFor({ email })).send(storm('x'.repeat(10_000)));
+    expect(mails[0].subject).toBe('[Plumbline] 1000 alarms on edge1: 1000 major');
+    expect(mails[0].text).toContain(
+      'Not shown: 900 more alarms (900 major), from interfaces/link-state (900).',
+    );
+    expect(mails[0].text.length).toBeLessThan(100_000);
+  });
+
+  it('reaches the others once when a recipient is refused, and catches up one that was put off', async () => {
+    const { email, mails, refusals } = await mailServer();
+    refusals.set('gone@example.com', 550).set('full@example.com', 452);
+    const to = ['ann@example.com', 'gone@example.com', 'full@example.com'];
+    const { send, refresh, warnings } = await senderFor({ email: { ...email, to } });
+    await send(messageOf(raised()));
+    await refresh();
+    refusals.delete('full@example.com');
+    await send(messageOf(cleared()));
+    await refresh();
+    await refresh();
+    await send(messageOf(raised()));
+    expect(mails.map(({ recipients, subject }) => `${recipients} ${/\] (\w+)/.exec(subject)![1]}`)).toEqual([
+      'ann@example.com MAJOR',
+      'ann@example.com RECOVERED',
+      'full@example.com MAJOR',
+      'full@example.com RECOVERED',
+      'ann@example.com,full@example.com MAJOR',
+    ]);
+    expect(warnings[0]).toContain('refuses "gone@example.com": "550 not now"');
+  });
+
+  it('says what failed, and quotes no password', async () => {
+    const { email, refusals } = await mailServer({ size: 10_000 });
+    const failure = async (more: object, message?, signal?) =>
+      (await senderFor({ email: { ...email, ...more } })).failure(message, signal);
+    expect((await failure({ username: 'noc', password: 'private' })).message).toBe(
+      'the mail server refuses the login (535). Check email.username and password.',
+    );
+    expect((await failure({ port: await unusedPort() })).message).toContain('ECONNREFUSED');
+    expect((await failure({ security: 'tls' })).message).toContain('Check email.security');
+    const http = await listen(createServer((socket) => socket.end('HTTP/1.1 400 No\r\n\r\n')));
+    expect((await failure({ port: http })).message).toContain('Check email.port');
+    const silent = await listen(createServer());
+    expect((await failure({ port: silent }, undefined, deadline(300))).message).toContain('in time');
+    expect((await failure({}, storm('x'))).advice.isTooLarge).toBe(true);
+    refusals.set('ann@example.com', 552);
+    expect(await failure({})).toMatchObject({
+      message: expect.stringContaining('552 not now'),
+      advice: { isTooLarge: false },
+    });
+  });
+
+  it('carries attachments', async () => {
+    const { email, mails } = await mailServer();
+    const attachments = [{ filename: 'daily.json', contentType: 'application/json', content: '{"a":1}' }];
+    await sendMail(
+      email,
+      { id: 'r', subject: 'Daily', text: 'See it.', attachments },
+      async (pem) => String(pem),
+      deadline(),
+    );
+    const [{ filename, content }] = mails[0].attachments;
+    expect([filename, Buffer.from(content).toString()]).toEqual(['daily.json', '{"a":1}']);
+  });
+});
