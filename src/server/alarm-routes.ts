@@ -6,9 +6,9 @@ import type { Alarms } from '../alarms/alarms.js';
 import type { Remark } from '../alarms/book.js';
 import { queryAlarms } from '../alarms/query.js';
 import { ALARM_STATES, type AlarmDetail, type AlarmState, type DestinationItem } from '../model/alarm.js';
-import { durationMs, formatTime } from '../model/duration.js';
+import { durationMs, formatTime, parseDuration } from '../model/duration.js';
 import { UserError } from '../model/problem.js';
-import { closed, duration } from '../model/schema.js';
+import { closed } from '../model/schema.js';
 import { quote } from '../model/text.js';
 import { AlarmDetailShape, AlarmShape, alarmType, DestinationShape, severity } from './alarm-shapes.js';
 import { filter } from './filters.js';
@@ -40,7 +40,7 @@ const RemarkBody = closed({ comment: Type.Optional(comment) });
 const ShelveBody = closed({
   ...RemarkBody.properties,
   until: Type.Optional(Type.String({ format: 'date-time', description: 'When it comes back.' })),
-  for: Type.Optional(duration('In place of `until`: how long from now.')),
+  for: Type.Optional(Type.String({ description: 'In place of `until`: how long from now, such as `4h`.' })),
 });
 
 interface Action {
@@ -142,9 +142,9 @@ function detailOf(alarms: Alarms, alarm: Alarm): AlarmDetail {
 
 function shelvingEndOf({ until, for: length }: Static<typeof ShelveBody>, now: number): number {
   if ((until === undefined) === (length === undefined)) throw new UserError('give one of "until" and "for".');
-  const end = length === undefined ? Date.parse(until ?? '') : now + durationMs(length);
+  const end = length === undefined ? Date.parse(until ?? '') : now + (parseDuration(length) ?? NaN);
   if (end > now && end <= now + LONGEST_SHELVING_MS) return end;
-  throw new UserError('a shelving must end in the future, and within a year.');
+  throw new UserError('a shelving must end in the future, and within a year. Write a length such as 4h.');
 }
 
 function destinationsOf({ couriers }: Alarms): DestinationItem[] {

@@ -90,6 +90,8 @@ export class AlarmWatcher {
     const { alarms } = this;
     const { isRunning, desired } = monitor;
     const now = Date.now();
+    // A kill may have come between an alarm and its notices, and a look may end that alarm.
+    if (isRunning && this.desired === NOTHING_DESIRED) await alarms.dispatch(desired.alarms);
     // With no revision running, a rule that is absent has not been removed.
     if (isRunning) await inTurns(this.lookAtInstances(desired, now));
     watchReconcile(
