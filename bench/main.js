@@ -1,5 +1,5 @@
 // Prints each measure beside its peer from the same run.
-// Usage: npm run bench [-- [fleet | replay | backtest | intake] [DEVICES]]
+// Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms] [DEVICES]]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -12,6 +12,7 @@ import { flowTraffic, highestRateWithoutLoss, sendAt, syslogTraffic } from './in
 import { measureCommits, measureValidate } from './measure.js';
 import { measureReplay, measureWindowMemory, promtoolVersion } from './replay.js';
 import { Series } from './series.js';
+import { LINKS, measureStorm } from './storm.js';
 
 const REPLAYED_MINUTES = 12 * 60;
 const BACKTEST_SPEED_AIM = 5000;
@@ -145,12 +146,21 @@ async function benchIntake(scratch) {
   }
 }
 
-const PARTS = { fleet: benchFleet, replay: benchReplay, backtest: benchBacktest, intake: benchIntake };
+async function benchAlarms(scratch, devices = 100) {
+  console.log(`A storm of ${devices * LINKS} alarms, from ${devices} devices at once`);
+  const { runs, ours, peer, messages } = await measureStorm(join(scratch, 'storm'), devices);
+  for (const { storm, idle, worst } of runs)
+    console.log(`    p99 ${storm.toFixed(1)} ms, idle ${idle.toFixed(1)} ms, slowest ${worst.toFixed(0)} ms`);
+  report("the API's p99", { ours: ours * 1000, peer: peer * 1000 }, 'idle', 5, 'µs');
+  console.log(`  the webhook got them in ${messages} messages`);
+}
+
+const PARTS = { fleet: benchFleet, replay: benchReplay, backtest: benchBacktest, intake: benchIntake, alarms: benchAlarms };
 const args = process.argv.slice(2);
 const parts = Object.hasOwn(PARTS, args[0]) ? [PARTS[args.shift()]] : Object.values(PARTS);
 const devices = args.length > 0 ? Number(args[0]) : undefined;
 if (args.length > 1 || (devices !== undefined && !(devices >= 1))) {
-  console.error('Usage: npm run bench [-- [fleet | replay | backtest | intake] [DEVICES]]');
+  console.error('Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms] [DEVICES]]');
   process.exit(2);
 }
 

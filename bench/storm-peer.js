@@ -1,0 +1,36 @@
+// The devices and the webhook of a storm, in a process of their own, so that they delay no measured request.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
+
+let expected;
+const server = createServer(async (request, response) => {
+  const { notices } = await json(request);
+  response.end();
+  expected.messages += 1;
+  expected.notices -= notices.length;
+  if (expected.notices === 0) process.send(expected.messages);
+});
+await once(server.listen(0, '127.0.0.1'), 'listening');
+process.send(server.address().port);
+process.on('disconnect', () => process.exit());
+
+process.on('message', async ({ url, token, devices, links, up, notices }) => {
+  expected = { notices, messages: 0 };
+  const post = async (device) => {
+    const rows = Array.from({ length: links }, (_, link) => ({
+      device,
+      target: 'links',
+      values: { name: `xe-0/0/${link}`, up },
+    }));
+    const response = await globalThis.fetch(`${url}/api/v1/ingest`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${token}` },
+      body: JSON.stringify(rows),
+    });
+    const { accepted } = await response.json();
+    if (accepted !== links) throw new Error(`${device}: ${accepted} of ${links} rows were taken`);
+  };
+  await Promise.all(devices.map(post));
+  if (notices === 0) process.send(0);
+});

@@ -1,0 +1,111 @@
+// The API's latency while 10,000 alarms are raised at once, beside the same requests on the idle controller.
+import { fork, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { Agent, get } from 'node:http';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { setTimeout as delay } from 'node:timers/promises';
+import { stringify } from 'yaml';
+import { CLI, median, RUNS } from './measure.js';
+
+export const LINKS = 100;
+const TOKEN = 'bench';
+const REQUEST_EVERY_MS = 5;
+const IDLE_MS = 6000;
+const PATHS = ['status', 'alarms?state=open&limit=10', 'health?device=d0&limit=10'];
+
+function writeRepository(folder, devices, hookPort) {
+  const terms = [
+    { name: 'down', when: '$up == 0', then: { color: 'red', message: '$name is down' } },
+    { name: 'up', then: { color: 'green', message: '$name is up' } },
+  ];
+  const rule = {
+    topic: 'bench',
+    keys: ['name'],
+    sensors: { links: { ingest: { topic: 'links' } } },
+    fields: { name: { path: 'name' }, up: { path: 'up', type: 'integer' } },
+    triggers: { link: { frequency: '1s', terms } },
+  };
+  const webhook = { url: `http://127.0.0.1:${hookPort}/` };
+  const documents = [
+    ...devices.map((name) => ['Device', name, { host: '127.0.0.1' }]),
+    ['DeviceGroup', 'all', { selector: {}, playbooks: [{ name: 'links' }] }],
+    ['Playbook', 'links', { rules: ['bench/links'] }],
+    ['Rule', 'links', rule],
+    // The default limit is for one storm a minute, and this makes several.
+    ['Destination', 'hook', { webhook, rateLimit: { messages: 30, per: '5s' } }],
+  ].map(([kind, name, spec]) => stringify({ apiVersion: 'plumbline.dev/v1', kind, metadata: { name }, spec }));
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'all.yaml'), documents.join('---\n'));
+}
+
+async function startController(source, state) {
+  const flags = ['--worktree', `--state=${state}`, '--listen=127.0.0.1:0', '--receive-on=127.0.0.1'];
+  const child = spawn(process.execPath, [...process.execArgv, CLI, 'run', source, ...flags], {
+    env: { ...process.env, PLUMBLINE_TOKEN: TOKEN },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const exited = once(child, 'exit');
+  let url;
+  await new Promise((resolve, reject) => {
+    createInterface(child.stderr).on('line', (line) => {
+      url ??= /"url":"([^"]+)"/.exec(line)?.[1];
+      if (line.includes('"msg":"applied')) resolve();
+    });
+    child.on('exit', () => reject(new Error('the controller ended')));
+  });
+  return { url, stop: () => child.kill() && exited };
+}
+
+/** Requests go out on time whether or not earlier ones are answered, so a pause counts for all that it delays. */
+async function latenciesDuring(url, agent, work) {
+  const answers = [];
+  const timer = globalThis.setInterval(() => {
+    const start = performance.now();
+    const options = { agent, headers: { authorization: `Bearer ${TOKEN}` } };
+    const request = get(`${url}/api/v1/${PATHS[answers.length % PATHS.length]}`, options);
+    const answer = once(request, 'response').then(async ([response]) => {
+      if (response.statusCode !== 200) throw new Error(`HTTP ${response.statusCode}`);
+      await once(response.resume(), 'end');
+      return performance.now() - start;
+    });
+    answers.push(answer);
+  }, REQUEST_EVERY_MS);
+  const result = await work();
+  globalThis.clearInterval(timer);
+  const sorted = (await Promise.all(answers)).sort((left, right) => left - right);
+  return { p99: sorted[Math.floor(sorted.length * 0.99)], worst: sorted.at(-1), result };
+}
+
+/** The first storm makes each alarm anew, and later ones open them again. */
+export async function measureStorm(scratch, count) {
+  const devices = Array.from({ length: count }, (_, index) => `d${index}`);
+  const peer = fork(new URL('storm-peer.js', import.meta.url), { execArgv: [] });
+  const [hookPort] = await once(peer, 'message');
+  writeRepository(join(scratch, 'repository'), devices, hookPort);
+  const { url, stop } = await startController(join(scratch, 'repository'), join(scratch, 'state'));
+  const agent = new Agent({ keepAlive: true });
+  const setLinks = async (up, notices) => {
+    peer.send({ url, token: TOKEN, devices, links: LINKS, up, notices });
+    return (await once(peer, 'message'))[0];
+  };
+  try {
+    await delay(1000);
+    await latenciesDuring(url, agent, () => setLinks(1, 0).then(() => delay(IDLE_MS)));
+    const runs = [];
+    for (let run = 0; run < RUNS; run += 1) {
+      const idle = await latenciesDuring(url, agent, () => delay(IDLE_MS));
+      const storm = await latenciesDuring(url, agent, () => setLinks(0, count * LINKS));
+      runs.push({ idle: idle.p99, storm: storm.p99, worst: storm.worst, messages: storm.result });
+      await setLinks(1, count * LINKS);
+      await delay(1000);
+    }
+    const medianOf = (key) => median(runs.map((run) => run[key]));
+    return { runs, ours: medianOf('storm'), peer: medianOf('idle'), messages: medianOf('messages') };
+  } finally {
+    agent.destroy();
+    await stop();
+    peer.disconnect();
+  }
+}
