@@ -10,6 +10,7 @@ const ENTRY_OVERHEAD_BYTES = 256;
 /** The batches of one subscription. */
 export interface RowSeries {
   id: number;
+  name: string;
   labels: Record<string, string>;
 }
 
@@ -48,9 +49,11 @@ export class Archive {
 
   allSeries(): RowSeries[] {
     return this.database
-      .prepare<[], { id: number; labels: string }>("SELECT id, labels FROM series WHERE kind = 'rows'")
+      .prepare<[], { id: number; name: string; labels: string }>(
+        "SELECT id, name, labels FROM series WHERE kind = 'rows'",
+      )
       .all()
-      .map(({ id, labels }) => ({ id, labels: JSON.parse(labels) as RowSeries['labels'] }));
+      .map(({ id, name, labels }) => ({ id, name, labels: JSON.parse(labels) as RowSeries['labels'] }));
   }
 
   /** The entries that follow `after`, oldest first: about `bytes` of them, and at least one if there is any. */

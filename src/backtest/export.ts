@@ -7,12 +7,19 @@ import { Timeline } from './timeline.js';
 const CHUNK_LENGTH = 64 * 1024;
 
 /** Lines for `replay` in the order of time, some at once. */
-export function* exportRows({ stateFolder, filters, from, to }: ExportJob): Generator<string> {
+export function* exportRows({
+  stateFolder,
+  filters,
+  subscriptionIds,
+  from,
+  to,
+}: ExportJob): Generator<string> {
   const archive = new Archive(stateFolder);
   try {
     const wanted = Object.entries(filters).filter(([, value]) => value !== undefined);
     const series = archive
       .allSeries()
+      .filter(({ name }) => subscriptionIds?.has(name) ?? true)
       .filter(({ labels }) => wanted.every(([label, value]) => labels[label] === value));
     const timeline = new Timeline(archive, series, { from, to });
     let chunk = '';

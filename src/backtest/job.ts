@@ -24,6 +24,8 @@ export interface ExportJob {
   stateFolder: string;
   /** Labels that a series must have. */
   filters: Record<string, string | undefined>;
+  /** All, if undefined. */
+  subscriptionIds?: ReadonlySet<string>;
   from: number;
   to: number;
 }

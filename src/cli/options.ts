@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
-import { InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option, type Command } from 'commander';
 import { parseDuration } from '../model/duration.js';
+import type { TlsFiles } from '../server/certificate.js';
 import type { Address } from '../server/server.js';
 
 const SHORTEST_INTERVAL_MS = 10;
@@ -42,6 +43,29 @@ export function receiveOption(): Option {
     if (isIP(text) !== 0) return text;
     throw new InvalidArgumentError('Write an IP address of this machine, with no port.');
   });
+}
+
+export function proxyOption(): Option {
+  const description = "believe these proxies about a caller's address";
+  return new Option('--trust-proxy <addresses>', description).argParser((text) => {
+    const networks = text.split(',').map((network) => network.trim());
+    if (networks.every(isNetwork)) return networks;
+    throw new InvalidArgumentError('Write IP addresses or networks, such as 127.0.0.1,10.0.0.0/8.');
+  });
+}
+
+function isNetwork(text: string): boolean {
+  const [, address = '', bits = '1'] = /^([^/%]+)(?:\/([1-9]\d*))?$/.exec(text) ?? [];
+  return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+export function tlsFilesOf(
+  { tlsCert: cert, tlsKey: key }: { tlsCert?: string; tlsKey?: string },
+  command: Command,
+): TlsFiles | undefined {
+  if (cert !== undefined && key !== undefined) return { cert, key };
+  if (cert !== undefined || key !== undefined) command.error('error: --tls-cert and --tls-key go together');
+  return undefined;
 }
 
 export function functionsOption(): Option {

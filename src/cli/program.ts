@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { packageVersion } from './package-files.js';
 import { addAlarmCommands } from './usage/alarms.js';
+import { addAccessCommands } from './usage/access.js';
 import { addClientCommands } from './usage/client.js';
 import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
@@ -19,5 +20,6 @@ export function createProgram(): Command {
   addClientCommands(program);
   addAlarmCommands(program);
   addExportCommand(program);
+  addAccessCommands(program);
   return program;
 }

@@ -1,31 +1,36 @@
+import { Accounts } from '../access/accounts.js';
+import { ensureToken } from '../access/first-token.js';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
-import { startServer, type Address } from '../server/server.js';
-import { ensureTokens } from '../server/token.js';
-import type { WebhookOptions } from '../server/webhooks.js';
+import { messageOf } from '../model/problem.js';
+import { startServer, type Address, type ServerOptions } from '../server/server.js';
 
-export interface ServeOptions {
+export interface ServeOptions extends Pick<ServerOptions, 'webhook' | 'tls' | 'trustProxy'> {
   listen: Address;
   stateFolder: string;
   log: Logger;
   lookMs: number;
   statusMs: number;
-  webhook?: WebhookOptions;
   /** Called once the first reconcile is over. */
   onStarted?: (url: string) => void;
 }
 
 /** Runs a controller and its API until the process is told to end. A second signal ends it at once. */
 export async function serve(controller: Controller, options: ServeOptions): Promise<void> {
-  const { stateFolder, log, webhook } = options;
+  const { stateFolder, log, webhook, tls, trustProxy } = options;
   const ended = new Promise<void>((resolve) => {
     process.once('SIGINT', resolve).once('SIGTERM', resolve);
   });
+  const accounts = new Accounts(stateFolder, ensureToken(stateFolder), (error) =>
+    log.error(`a session cannot be saved: ${messageOf(error)}`),
+  );
   const server = await startServer(controller, {
     ...options.listen,
-    tokens: ensureTokens(stateFolder),
+    accounts,
     log,
     webhook,
+    tls,
+    trustProxy,
   });
   try {
     log.info({ url: server.url, state: stateFolder }, 'listening');
@@ -36,5 +41,6 @@ export async function serve(controller: Controller, options: ServeOptions): Prom
     log.info('stopping');
   } finally {
     await server.close();
+    accounts.close();
   }
 }

@@ -1,4 +1,5 @@
 import git from 'isomorphic-git';
+import { maySee, type Caller } from '../access/caller.js';
 import { desiredFor, type Desired, type InstanceUnit } from '../compile/desired.js';
 import { Origins } from '../compile/origins.js';
 import { seconds } from '../compile/render.js';
@@ -31,9 +32,9 @@ type Cite = (place: Place) => Citation;
 type Cause = NonNullable<ExplainedStatus['cause']>;
 
 /** `name` is a device, or else a network group. Call it only while no revision is being applied. */
-export async function explain(controller: Controller, name: string): Promise<Explanation> {
+export async function explain(controller: Controller, name: string, caller: Caller): Promise<Explanation> {
   const { monitor, rollouts, store, source } = controller;
-  const { desired, resource, device } = findSubject(monitor.desired, name);
+  const { desired, resource, device } = findSubject(monitor.desired, name, caller);
   const candidate = desired === monitor.desired ? undefined : rollouts.candidate;
   const revision = candidate?.revision ?? store.applied.revision ?? '';
   const cited = new Set([revision]);
@@ -45,26 +46,29 @@ export async function explain(controller: Controller, name: string): Promise<Exp
   };
 
   const isOwn = (unit: InstanceUnit): boolean =>
-    unit.device === device && (device !== '' || unit.group === name);
+    unit.device === device && (device !== '' || unit.group === name) && maySee(caller, [unit.group]);
   const running = [...monitor.instances.values()].filter(({ unit }) => isOwn(unit));
   running.sort((left, right) => compareText(left.unit.id, right.unit.id));
-  const groups = [...desired.groups].filter(([group, { members }]) =>
-    device === '' ? group === name : members.includes(name),
+  const groups = [...desired.groups].filter(
+    ([group, { members }]) =>
+      maySee(caller, [group]) && (device === '' ? group === name : members.includes(name)),
   );
   return {
     name,
     revision,
     isCanary: candidate !== undefined,
     at: cite({ resource, path: [], within: 'key' }),
-    instances: running.map((live) => explainInstance(live, new Origins(desired, live.unit), cite)),
+    instances: running.map((live) => explainInstance(live, new Origins(desired, live.unit), cite, caller)),
     suspended: groups.flatMap(([group, { suspended }]) => suspended.map((instance) => ({ group, instance }))),
-    commits: await describeCommits(source.statusLocation, cited),
+    // The subject of a commit may tell of any group.
+    commits: caller.groups ? {} : await describeCommits(source.statusLocation, cited),
   };
 }
 
 function findSubject(
   running: Desired,
   name: string,
+  caller: Caller,
 ): { desired: Desired; resource: Place['resource']; device: string } {
   for (const [kind, device] of [
     ['Device', name],
@@ -72,16 +76,28 @@ function findSubject(
   ] as const) {
     const desired = desiredFor(running, device);
     const resource = desired.resources.get(`${kind}/${name}`);
-    if (resource) return { desired, resource, device };
+    const isVisible =
+      device === '' ? maySee(caller, [name]) : (membersFor(caller, desired)?.has(name) ?? true);
+    if (resource && isVisible) return { desired, resource, device };
   }
-  const devices = [...running.resources.values()]
-    .filter(({ kind }) => kind === 'Device')
-    .map((each) => each.name);
+  const devices =
+    membersFor(caller, running) ??
+    [...running.resources.values()].filter(({ kind }) => kind === 'Device').map((each) => each.name);
   const hint = didYouMean(name, devices, 'Give the name of a Device or a NetworkGroup.');
   throw new UserError(`the running revision has no device ${quote(name)}. ${hint}`);
 }
 
-function explainInstance(live: LiveInstance, origins: Origins, cite: Cite): ExplainedInstance {
+/** Undefined for a caller who may see every device. */
+function membersFor({ groups }: Caller, desired: Desired): Set<string> | undefined {
+  return groups && new Set([...groups].flatMap((group) => desired.groups.get(group)?.members ?? []));
+}
+
+function explainInstance(
+  live: LiveInstance,
+  origins: Origins,
+  cite: Cite,
+  caller: Caller,
+): ExplainedInstance {
   const { unit } = live;
   const { membership, use } = origins;
   const variables = [...unit.variables].map(([name, value]) => {
@@ -94,18 +110,25 @@ function explainInstance(live: LiveInstance, origins: Origins, cite: Cite): Expl
     instance: { name: unit.instance, schedule: unit.scheduleName, at: cite(use) },
     playbook: { name: unit.playbook, at: cite(origins.listing) },
     variables: Object.fromEntries(variables),
-    sensors: unit.program.feeds.map((_feed, feed) => explainSensor(unit, feed, origins, cite)),
+    sensors: unit.program.feeds.map((_feed, feed) => explainSensor(unit, feed, origins, cite, caller)),
     health: live.tally.total,
     note: live.warning ?? silenceOf(live),
     statuses: explainStatuses(live, origins, cite),
   };
 }
 
-function explainSensor(unit: InstanceUnit, feed: number, origins: Origins, cite: Cite): ExplainedSensor {
+function explainSensor(
+  unit: InstanceUnit,
+  feed: number,
+  origins: Origins,
+  cite: Cite,
+  caller: Caller,
+): ExplainedSensor {
   const { sensor = '', periodMs } = unit.program.feeds[feed] ?? {};
   const subscription = unit.subscriptions[feed];
   const { from, place } = origins.frequency(feed);
-  const setsThePace = ({ program, subscriptions }: InstanceUnit): boolean =>
+  const setsThePace = ({ group, program, subscriptions }: InstanceUnit): boolean =>
+    maySee(caller, [group]) &&
     program.feeds.some(
       (each, position) =>
         subscriptions[position] === subscription && each.periodMs === subscription?.periodMs,

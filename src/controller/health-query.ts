@@ -17,6 +17,8 @@ import type { Monitor } from './monitor.js';
 export type HealthCursor = [string, string];
 
 export interface HealthQuery extends Partial<InstanceName> {
+  /** All, if undefined. */
+  groups?: ReadonlySet<string>;
   trigger?: string;
   color?: Color;
   limit: number;
@@ -69,6 +71,7 @@ export function totalColorsByGroup(instances: Iterable<LiveInstance>): Map<strin
 
 function isWanted(live: LiveInstance, query: HealthQuery): boolean {
   const { unit } = live;
+  if (query.groups && !query.groups.has(unit.group)) return false;
   if (NAME_PARTS.some((part) => query[part] !== undefined && query[part] !== unit[part])) return false;
   if (query.color !== undefined && live.tally.total[query.color] === 0) return false;
   return !query.trigger || unit.program.triggers.some(({ name }) => name === query.trigger);

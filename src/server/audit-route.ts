@@ -76,7 +76,10 @@ export function addAuditRoute(server: FastifyInstance, branch: () => AuditedBran
   let queue: Promise<unknown> = Promise.resolve();
   server.get<{ Querystring: Static<typeof Query> }>(
     '/api/v1/audit',
-    { schema: { summary: 'Audit', querystring: Query, response: { 200: AuditShape } } },
+    {
+      config: { access: 'viewer' },
+      schema: { summary: 'Audit', querystring: Query, response: { 200: AuditShape } },
+    },
     async ({ query }, reply) => {
       const audited = branch();
       if (!audited) {

@@ -1,10 +1,13 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import type { Caller } from '../access/caller.js';
+import { Refusal } from '../access/refusal.js';
 import type { Controller } from '../controller/controller.js';
 import { explain } from '../controller/explain.js';
 import { Explanation } from '../model/explanation.js';
 import { closed } from '../model/schema.js';
 import { printable } from '../model/text.js';
+import { statusOfGroups } from './group-status.js';
 import { StatusShape } from './shapes.js';
 
 const ExplainQuery = closed({
@@ -12,12 +15,20 @@ const ExplainQuery = closed({
 });
 
 const SuspendBody = closed({
-  by: Type.String({ pattern: '\\S', maxLength: 200, description: 'Who does it, as the caller says.' }),
+  by: Type.Optional(
+    Type.String({
+      pattern: '\\S',
+      maxLength: 200,
+      description: 'Whom the caller acts for. It is recorded beside the caller.',
+    }),
+  ),
   reason: Type.String({ pattern: '\\S', maxLength: 1000, description: 'Why.' }),
 });
 const ResumeBody = closed({
   ...SuspendBody.properties,
-  force: Type.Optional(Type.Boolean({ description: 'Apply the latest valid revision everywhere, at once.' })),
+  force: Type.Optional(
+    Type.Boolean({ description: 'Apply the latest valid revision everywhere, at once. For admins.' }),
+  ),
 });
 
 /** The controller's own state: what it runs and why, and the brake. */
@@ -28,31 +39,49 @@ export function addControlRoutes(server: FastifyInstance, controller: Controller
     statusBranchError: controller.statusBranchError,
   });
   const response = { 200: StatusShape };
-  server.get('/api/v1/status', { schema: { summary: 'Status', response } }, status);
+  const toView = { access: 'viewer', byGroup: true } as const;
+  const toOperate = { access: 'operator' } as const;
+  server.get('/api/v1/status', { config: toView, schema: { summary: 'Status', response } }, ({ caller }) =>
+    caller.groups ? { ...statusOfGroups(controller, caller), unknownSenders: [] } : status(),
+  );
 
   server.get<{ Querystring: Static<typeof ExplainQuery> }>(
     '/api/v1/explain',
-    { schema: { summary: 'Explain a device', querystring: ExplainQuery, response: { 200: Explanation } } },
-    async ({ query }) => {
+    {
+      config: toView,
+      schema: { summary: 'Explain a device', querystring: ExplainQuery, response: { 200: Explanation } },
+    },
+    async ({ query, caller }) => {
       await controller.lock.free();
-      return explain(controller, query.device);
+      return explain(controller, query.device, caller);
     },
   );
 
   server.post<{ Body: Static<typeof SuspendBody> }>(
     '/api/v1/suspend',
-    { schema: { summary: 'Apply no new revision', body: SuspendBody, response } },
-    async ({ body }) => {
-      await controller.intervene('suspend', printable(body.by), printable(body.reason));
+    { config: toOperate, schema: { summary: 'Apply no new revision', body: SuspendBody, response } },
+    async ({ body, caller }) => {
+      await controller.intervene('suspend', who(caller, body.by), printable(body.reason));
       return status();
     },
   );
   server.post<{ Body: Static<typeof ResumeBody> }>(
     '/api/v1/resume',
-    { schema: { summary: 'Apply new revisions again', body: ResumeBody, response } },
-    async ({ body }) => {
-      await controller.intervene(body.force ? 'force' : 'resume', printable(body.by), printable(body.reason));
+    { config: toOperate, schema: { summary: 'Apply new revisions again', body: ResumeBody, response } },
+    async ({ body, caller }) => {
+      if (body.force && caller.role !== 'admin')
+        throw new Refusal(403, 'only an admin may force a revision past its guards.');
+      await controller.intervene(
+        body.force ? 'force' : 'resume',
+        who(caller, body.by),
+        printable(body.reason),
+      );
       return status();
     },
   );
+}
+
+/** The name that was proved comes first, so that no text of the caller's can pass for it. */
+function who({ name }: Caller, claimed: string | undefined): string {
+  return claimed === undefined || claimed === name ? name : `${name} for ${printable(claimed)}`;
 }

@@ -2,6 +2,7 @@ import { PassThrough } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { scopeOf } from '../access/scope.js';
 import { startChild } from '../backtest/children.js';
 import { JSON_LINES, type ExportJob } from '../backtest/job.js';
 import type { Controller } from '../controller/controller.js';
@@ -17,7 +18,7 @@ const DEADLINE_MS = durationMs('1h');
 
 const ExportQuery = closed({ ...rowFilters, ...spanQuery });
 
-export function addExportRoute(server: FastifyInstance, { store, stateFolder }: Controller): void {
+export function addExportRoute(server: FastifyInstance, { store, monitor, stateFolder }: Controller): void {
   const requests = new LongRequests(MOST_EXPORTS, DEADLINE_MS, 'Export a shorter span.');
   const description = 'A row on each line. If the export fails midway, the connection is broken off.';
   const schema = {
@@ -27,7 +28,12 @@ export function addExportRoute(server: FastifyInstance, { store, stateFolder }: 
   };
   server.get<{ Querystring: Static<typeof ExportQuery> }>(
     '/api/v1/history/export',
-    { onRequest: requests.admit, exposeHeadRoute: false, schema },
+    {
+      config: { access: 'viewer', byGroup: true },
+      onRequest: requests.admit,
+      exposeHeadRoute: false,
+      schema,
+    },
     (request, reply) => {
       const { from, to, ...filters } = request.query;
       const span = spanOf({ from, to });
@@ -35,7 +41,15 @@ export function addExportRoute(server: FastifyInstance, { store, stateFolder }: 
       const work = async (signal: AbortSignal): Promise<void> => {
         store.history.flush();
         const end = Math.min(span.to, Date.now());
-        const job: ExportJob = { type: 'export', stateFolder, filters, from: span.from, to: end };
+        const subscriptionIds = scopeOf(request.caller, monitor.desired)?.subscriptionIds;
+        const job: ExportJob = {
+          type: 'export',
+          stateFolder,
+          filters,
+          subscriptionIds,
+          from: span.from,
+          to: end,
+        };
         const { output, ended } = startChild(job, signal);
         await Promise.all([ended, pipeline(output, lines, { end: false, signal })]);
       };

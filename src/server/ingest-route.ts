@@ -2,10 +2,13 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { scopeOf } from '../access/scope.js';
+import type { Monitor } from '../controller/monitor.js';
 import { codeOf, UserError } from '../model/problem.js';
 import { closed } from '../model/schema.js';
 import { quote } from '../model/text.js';
 import { readBody, type Sent } from '../sensors/ingest/body.js';
+import type { Mailbox } from '../sensors/ingest/inbox.js';
 import { senderAddress } from '../sensors/receiving/senders.js';
 import type { Station } from '../sensors/station.js';
 import { decodeText } from '../source/encoding.js';
@@ -25,7 +28,11 @@ const Receipt = Type.Object({
   reasons: Type.Array(Type.String(), { description: 'Why, for the first ten devices and topics.' }),
 });
 
-export async function addIngestRoute(server: FastifyInstance, station: Station): Promise<void> {
+/** Those of a device that the caller may post to. To a limited caller, another group's device is not known. */
+type MailboxesOf = (device: string) => Mailbox[];
+
+export async function addIngestRoute(server: FastifyInstance, monitor: Monitor): Promise<void> {
+  const { station } = monitor;
   await server.register((scope) => {
     // The body itself tells its format: senders label it in every way.
     scope.removeAllContentTypeParsers();
@@ -34,16 +41,22 @@ export async function addIngestRoute(server: FastifyInstance, station: Station):
       '/api/v1/ingest',
       {
         bodyLimit: LARGEST_BODY_BYTES,
-        config: { access: 'ingest' },
+        config: { access: 'ingest', byGroup: true },
         schema: {
           summary: 'Send rows, as JSON or as Influx line protocol, to the rules with an ingest sensor',
           querystring: Query,
           response: { 200: Receipt },
         },
       },
-      async ({ body, headers, query, ip }) => {
+      async ({ body, headers, query, ip, caller }) => {
         const text = await textOf(body ?? Buffer.alloc(0), headers['content-encoding']);
-        return hand(await readAll(text, query.device, station), senderAddress(ip), station);
+        const topics = scopeOf(caller, monitor.desired)?.ingestTopics;
+        const mailboxesOf: MailboxesOf = (name) => {
+          const all = station.inbox.of(name);
+          return topics ? all.filter(({ device, topic }) => topics.get(device)?.has(topic)) : all;
+        };
+        const rows = await readAll(text, query.device, station, mailboxesOf);
+        return hand(rows, senderAddress(ip), station, mailboxesOf);
       },
     );
     return Promise.resolve();
@@ -70,12 +83,17 @@ async function inflate(body: Buffer): Promise<Buffer> {
 }
 
 /** All or nothing, so that a sender can mend a request and send it again. */
-async function readAll(text: string, device: string | undefined, station: Station): Promise<Sent[]> {
+async function readAll(
+  text: string,
+  device: string | undefined,
+  station: Station,
+  mailboxesOf: MailboxesOf,
+): Promise<Sent[]> {
   const fault = (place: string, message: string): never => {
     station.countDrop('bad_packet', 1);
     throw new UserError(`${place}: ${message} No row was taken.`);
   };
-  const isDevice = (name: string): boolean => station.inbox.of(name).length > 0;
+  const isDevice = (name: string): boolean => mailboxesOf(name).length > 0;
   const rows: Sent[] = [];
   const turns = new Turns();
   for (const row of readBody(text, { now: Date.now(), device, isDevice, fault })) {
@@ -89,13 +107,14 @@ async function hand(
   rows: readonly Sent[],
   address: string,
   station: Station,
+  mailboxesOf: MailboxesOf,
 ): Promise<Static<typeof Receipt>> {
   const reasons = new Set<string>();
   const turns = new Turns();
   let accepted = 0;
   for (const row of rows) {
     const { device, topic } = row;
-    const mailboxes = station.inbox.of(device);
+    const mailboxes = mailboxesOf(device);
     const mailbox = mailboxes.find((each) => each.topic === topic);
     mailbox?.take(row);
     if (mailbox) accepted += 1;

@@ -57,7 +57,7 @@ export function addPlanRoute(server: FastifyInstance, controller: Controller): v
   };
   server.post(
     '/api/v1/plan',
-    { config: { access: 'viewer' }, bodyLimit: LARGEST_PROPOSAL_BYTES, onRequest: requests.admit, schema },
+    { config: { access: 'backtest' }, bodyLimit: LARGEST_PROPOSAL_BYTES, onRequest: requests.admit, schema },
     async (request: PlanRequest, reply) => {
       const signal = requests.signalOf(request);
       const queue = request.body.backtestSeconds === undefined ? plans : backtests;

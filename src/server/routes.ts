@@ -1,5 +1,7 @@
 import { Type, type Static, type TProperties } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { maySee } from '../access/caller.js';
+import { scopeOf } from '../access/scope.js';
 import type { Controller } from '../controller/controller.js';
 import { queryHealth } from '../controller/health-query.js';
 import { closed } from '../model/schema.js';
@@ -10,6 +12,8 @@ import { filter, rowFilters, spanOf, spanQuery } from './filters.js';
 import { decodeCursor, encodeCursor, pageOf, pageQuery } from './paging.js';
 import { addPlanRoute } from './plan-route.js';
 import { color, FieldsShape, HealthItemShape, RowShape, SummaryShape } from './shapes.js';
+
+const config = { access: 'viewer', byGroup: true } as const;
 
 const instanceFilters = {
   device: filter('device'),
@@ -33,10 +37,11 @@ export function addApiRoutes(server: FastifyInstance, controller: Controller): v
   const healthPage = pageOf(HealthItemShape, 'Statuses, by device, group, instance, rule, keys and trigger.');
   server.get<{ Querystring: Static<typeof HealthQuery> }>(
     '/api/v1/health',
-    { schema: { summary: 'Health', querystring: HealthQuery, response: { 200: healthPage } } },
-    ({ query }) => {
+    { config, schema: { summary: 'Health', querystring: HealthQuery, response: { 200: healthPage } } },
+    ({ query, caller }) => {
       const { items, next } = queryHealth(controller.monitor, {
         ...query,
+        groups: caller.groups,
         cursor: decodeCursor(HealthCursor, query.cursor),
       });
       return { items, next: encodeCursor(next) };
@@ -78,11 +83,16 @@ function addHistoryRoute(
   const querystring = closed({ ...labels, ...HistoryQuery.properties });
   server.get<{ Querystring: Static<typeof HistoryQuery> }>(
     `/api/v1/history/${kind}`,
-    { schema: { summary: `History of ${kind}`, querystring, response: { 200: page } } },
-    ({ query }) => {
+    { config, schema: { summary: `History of ${kind}`, querystring, response: { 200: page } } },
+    ({ query, caller }) => {
       const { from, to, limit, cursor, ...filters } = query;
+      const scope = scopeOf(caller, controller.monitor.desired);
       const { items, next } = queryHistory(controller.store.history, kind, {
         filters,
+        isVisible:
+          scope &&
+          (({ name, labels: { group = '' } }) =>
+            kind === 'rows' ? scope.subscriptionIds.has(name) : maySee(caller, [group])),
         ...spanOf({ from, to }),
         limit,
         cursor: decodeCursor(HistoryCursor, cursor),

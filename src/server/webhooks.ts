@@ -48,7 +48,6 @@ export function addWebhookRoute(
   });
   const schema = {
     summary: 'A push webhook of GitHub, GitLab or Gitea: look at the source now',
-    security: [],
   };
 
   // A scope of its own, where no body is parsed.

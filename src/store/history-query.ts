@@ -2,7 +2,7 @@ import { formatTime } from '../model/duration.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import { toJsonValue, type Value } from '../model/value.js';
 import { decodeBatch, decodeFields, decodeSummary } from './entries.js';
-import type { Entry, History, SeriesKind } from './history.js';
+import type { Entry, History, Series, SeriesKind } from './history.js';
 
 /** Where a page starts: series, time, entry, and item within the entry. */
 export type HistoryCursor = [number, number, number, number];
@@ -10,6 +10,7 @@ export type HistoryCursor = [number, number, number, number];
 export interface HistoryQuery {
   /** Labels that a series must have. */
   filters: Record<string, string | undefined>;
+  isVisible?: (series: Series) => boolean;
   from: number;
   to: number;
   limit: number;
@@ -57,13 +58,14 @@ const ITEMS_OF = { rows: rowItems, fields: fieldItems, summaries: summaryItems }
 export function queryHistory(
   history: History,
   kind: SeriesKind,
-  { filters, from, to, limit, cursor }: HistoryQuery,
+  { filters, isVisible, from, to, limit, cursor }: HistoryQuery,
 ): { items: object[]; next: HistoryCursor | undefined } {
   const wanted = Object.entries(filters).filter(([, value]) => value !== undefined);
   const [firstSeries, firstTime, firstEntry, firstItem] = cursor ?? [0, from, 0, 0];
   const items: object[] = [];
   for (const series of history.allSeries(kind)) {
     if (series.id < firstSeries || wanted.some(([label, value]) => series.labels[label] !== value)) continue;
+    if (isVisible && !isVisible(series)) continue;
     const start = series.id === firstSeries ? { time: firstTime, id: firstEntry } : { time: from, id: 0 };
     for (const entry of history.entries(series, start, to)) {
       const common = { time: formatTime(entry.time), ...series.labels };

@@ -120,8 +120,8 @@ it('reads what a real controller wrote', async () => {
     .map(({ events }) => events.map(({ outcome }) => outcome));
   expect(outcomes).toEqual([['held', 'applied'], ['rejected', 'applied'], ['applied']]);
   expect(items.filter(({ type }) => type !== 'change')).toMatchObject([
-    { type: 'resume', by: 'ops', reason: 'storm' },
-    { type: 'suspend', by: 'ops', reason: 'storm' },
+    { type: 'resume', by: 'token:admin for ops', reason: 'storm' },
+    { type: 'suspend', by: 'token:admin for ops', reason: 'storm' },
   ]);
   expect(notes).toEqual([]);
 });

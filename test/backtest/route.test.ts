@@ -1,17 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { getPriority } from 'node:os';
 import { Ajv } from 'ajv';
-import { beforeEach, expect, it, vi } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { askForPlan } from '../../src/cli/plan-client.js';
 import { COMMUNITY, eventually, labDevice, plumbline, startController, TOKEN } from '../support/cli.js';
 import { device, doc, group, linkRule } from '../support/documents.js';
 import { Repo } from '../support/folders.js';
 import { rule } from '../support/world.js';
 import { filesOf, linesOf, trigger } from './harness.js';
-
-const READ_TOKEN = 'read-only-token';
-
-beforeEach(() => void vi.stubEnv('PLUMBLINE_TOKEN', READ_TOKEN));
 
 async function started() {
   const { port } = await labDevice();
@@ -21,7 +17,8 @@ async function started() {
     'g.yaml': group('g'),
   };
   const repo = Repo.create(files);
-  const controller = await startController(repo.folder, [], undefined, { PLUMBLINE_READ_TOKEN: READ_TOKEN });
+  const controller = await startController(repo.folder);
+  vi.stubEnv('PLUMBLINE_TOKEN', await controller.token('backtest'));
   await eventually(async () => expect(await controller.colors()).toEqual(['a et-0 green', 'a xe-1 red']));
   const plan = async (changes: Record<string, string>, backtestMs?: number) => {
     return askForPlan({ server: controller.url }, await filesOf({ ...files, ...changes }), backtestMs);
@@ -36,7 +33,7 @@ async function started() {
   return { controller, repo, files, port, plan, post };
 }
 
-it('plans against the applied revision under the read-only token', async () => {
+it('plans against the applied revision under a backtest token', async () => {
   const { repo, plan, post, port } = await started();
   expect(await plan({})).toMatchObject({ revision: repo.head, plan: { changes: [] }, closing: { count: 0 } });
   expect((await plan({ 'b.yaml': device('b', { port }) })).plan).toMatchObject({
@@ -135,10 +132,11 @@ it.skipIf(!existsSync('/proc/thread-self/children'))(
   },
 );
 
-it('exports under the read-only token, and explains a wrong call', async () => {
+it('exports under a viewer token, and explains a wrong call', async () => {
   const { controller } = await started();
+  const token = await controller.token('viewer');
   const run = (...flags: string[]) =>
-    plumbline(['export', `--server=${controller.url}`, ...flags], { PLUMBLINE_TOKEN: READ_TOKEN });
+    plumbline(['export', `--server=${controller.url}`, ...flags], { PLUMBLINE_TOKEN: token });
   const all = await run('--device=a', '--type=snmp', '--target=IF-MIB::ifTable');
   const rows = linesOf(all.stdout);
   expect(rows).toContainEqual(

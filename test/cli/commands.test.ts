@@ -161,10 +161,10 @@ it.each([
 
 it('has an example in the help of each command, and each flag in the manual', async () => {
   const manual = readFileSync(`${ROOT}docs/commands.md`, 'utf8');
-  const commands = [...(await plumbline(['--help'])).stdout.matchAll(/^ {2}(?!help)(\w+) [[<]/gm)].map(
+  const commands = [...(await plumbline(['--help'])).stdout.matchAll(/^ {2}(?!help)(\w+) /gm)].map(
     (match) => match[1],
   );
-  expect(commands).toHaveLength(18);
+  expect(commands).toHaveLength(23);
   for (const command of commands) {
     const { stdout } = await plumbline([command, '--help']);
     expect(stdout).toContain(`Example:\n  plumbline ${command}`);

@@ -41,18 +41,19 @@ it('reports the rule tests, and leaves out those that would run Python', async (
   expect(code).toBe(0);
 });
 
-it('compares a plain folder with a controller, under the read-only token', async () => {
+it('compares a plain folder with a controller, under a backtest token', async () => {
   const lab = await labDevice([{ name: 'xe-1' }]);
   const files = { ...VALID, 'rule.yaml': linkRule('1s'), 'a.yaml': device('a', { port: lab.port }) };
   const repo = Repo.create(files);
-  const controller = await startController(repo.folder, [], tempFolder(), { PLUMBLINE_READ_TOKEN: 'reader' });
+  const controller = await startController(repo.folder);
+  const token = await controller.token('backtest');
   await controller.waitPolls(3);
   lab.setInterface('xe-1', { oper: 'down' });
   await eventually(async () => expect(await controller.colors()).toContain('a xe-1 red'));
   await controller.waitPolls(2);
   const folder = tempFolder({ ...files, 'rule.yaml': linkRule('1s').replace('$oper != 1', '$oper == 7') });
   const plan = (...flags: string[]) =>
-    plumbline(['plan', folder, `--server=${controller.url}`, ...flags], { PLUMBLINE_TOKEN: 'reader' });
+    plumbline(['plan', folder, `--server=${controller.url}`, ...flags], { PLUMBLINE_TOKEN: token });
 
   expect((await plan('--format=json', '--backtest=7d')).json()).toMatchObject({
     changes: [{ action: 'update', kind: 'Rule', name: 'interfaces/link-state' }],

@@ -48,7 +48,7 @@ describe('GitHub', () => {
     expect(comment.if).toContain(isOwnBranch);
     expect(JSON.stringify(comment)).not.toMatch(/checkout|secrets\./);
     expect(JSON.stringify(check).match(/[^{]*secrets\.\w+/g)).toEqual([
-      ` ${isOwnBranch} && secrets.PLUMBLINE_READ_TOKEN`,
+      ` ${isOwnBranch} && secrets.PLUMBLINE_BACKTEST_TOKEN`,
     ]);
     for (const { run = '' } of [...check.steps, ...comment.steps])
       expect(run).not.toMatch(/\$\{\{|allow-functions/);
@@ -81,16 +81,15 @@ describe('GitLab', () => {
     clone.git('clone', '--quiet', origin.folder, '.');
     clone.commit({ 'rule.yaml': linkRule('10s') });
     origin.commit({ 'b.yaml': device('b', { port: 9 }) });
-    const controller = await startController(origin.folder, [], tempFolder(), {
-      PLUMBLINE_READ_TOKEN: 'reader',
-    });
+    const controller = await startController(origin.folder);
+    const token = await controller.token('backtest');
     await expect
       .poll(async () => (await controller.get('status')).revision, { timeout: 45_000 })
       .toBe(origin.head);
     const planFrom = async (project: string) => {
       const script = gitlab.plumbline.script.find((line: string) => line.includes('plumbline plan'));
       const code = await shell(script, clone.folder, {
-        ...{ PLUMBLINE_SERVER: controller.url, PLUMBLINE_READ_TOKEN: 'reader' },
+        ...{ PLUMBLINE_SERVER: controller.url, PLUMBLINE_BACKTEST_TOKEN: token },
         ...{ CI_MERGE_REQUEST_IID: '7', CI_MERGE_REQUEST_DIFF_BASE_SHA: base },
         ...{ CI_MERGE_REQUEST_PROJECT_ID: '1', CI_MERGE_REQUEST_SOURCE_PROJECT_ID: project },
         CI_MERGE_REQUEST_TARGET_BRANCH_NAME: 'main',

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { chooseCanary } from '../../src/compile/canary.js';
 import { eventually, labDevice, plumbline, startController } from '../support/cli.js';
@@ -261,11 +259,10 @@ it('holds changes in a freeze, by the Rollout that runs, until it ends or one is
 
 it('applies nothing while suspended, also after a restart, and records who and why', async () => {
   const { repo, controller } = await fleet({}, { more: { 'rollout.yaml': '' } });
-  const readToken = readFileSync(join(controller.state, 'read-token'), 'utf8').trim();
   const refused = await plumbline(['suspend', '--reason=x', `--server=${controller.url}`], {
-    PLUMBLINE_TOKEN: readToken,
+    PLUMBLINE_TOKEN: await controller.token('viewer'),
   });
-  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('may only read') });
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining('this needs operator or admin') });
 
   const suspended = await ask(
     controller,
@@ -273,7 +270,7 @@ it('applies nothing while suspended, also after a restart, and records who and w
     '--by=noc',
     '--reason=outage\nPlumbline-Outcome: applied',
   );
-  expect(suspended.stdout).toMatch(/Suspended +True .* by noc: outage/);
+  expect(suspended.stdout).toMatch(/Suspended +True .* by token:admin for noc: outage/);
   await untilReason(controller, 'Suspended', repo.commit({ 'rule.yaml': cpuRule(70, '1w') }));
   await controller.stop();
   const again = await startController(repo.folder, [], controller.state);
@@ -285,11 +282,13 @@ it('applies nothing while suspended, also after a restart, and records who and w
   expect(await again.condition('Suspended')).toBeUndefined();
   expect(outcomes(repo)).toEqual(['applied', 'suspended', 'held', 'resumed']);
   const { items } = (await ask(again, 'audit', '--json')).json();
-  expect(items).toContainEqual(expect.objectContaining({ type: 'resume', by: 'noc', reason: 'over' }));
+  expect(items).toContainEqual(
+    expect.objectContaining({ type: 'resume', by: 'token:admin for noc', reason: 'over' }),
+  );
   expect(items).toContainEqual(expect.objectContaining({ commit: repo.head, outcome: 'applied' }));
   expect(repo.statusFile('status.yaml').intervention).toMatchObject({
     action: 'resume',
-    by: 'noc',
+    by: 'token:admin for noc',
     reason: 'over',
   });
 });

@@ -16,7 +16,7 @@ export function eventually<Result>(check: () => Result | Promise<Result>) {
 }
 
 /** Starts the built command. It is ended when the test ends. */
-export function launch(args: string[], environment: Environment = {}) {
+export function launch(args: string[], environment: Environment = {}, stdin?: string | Buffer) {
   const env = {
     PATH: process.env.PATH,
     PLUMBLINE_TOKEN: TOKEN,
@@ -24,6 +24,7 @@ export function launch(args: string[], environment: Environment = {}) {
     ...environment,
   };
   const child = spawn(process.execPath, [`${ROOT}dist/cli/main.js`, ...args], { env });
+  if (stdin !== undefined) child.stdin.end(stdin);
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -36,8 +37,8 @@ export function launch(args: string[], environment: Environment = {}) {
   return { output, exited, stop };
 }
 
-export async function plumbline(args: string[], environment: Environment = {}) {
-  const { output, exited } = launch(args, environment);
+export async function plumbline(args: string[], environment: Environment = {}, stdin?: string | Buffer) {
+  const { output, exited } = launch(args, environment, stdin);
   const code = await exited;
   return { code, ...output, json: () => JSON.parse(output.stdout) };
 }
@@ -77,6 +78,15 @@ export async function startController(
     request,
     get,
     metric,
+    /** A new token's value. */
+    async token(role: string, groups?: string[]): Promise<string> {
+      const response = await fetch(`${url}/api/v1/tokens`, {
+        method: 'POST',
+        headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' },
+        body: JSON.stringify({ name: ['test', role, ...(groups ?? [])].join('-'), role, groups }),
+      });
+      return (await response.json()).token;
+    },
     /** Each status as "device key color". */
     async colors(query = '') {
       const { items } = await get(`health?${query}`);

@@ -1,10 +1,10 @@
 # Checks each change, and shows in one comment what a merge request would do. It contacts no device and runs no Python.
 #
-# PLUMBLINE_PACKAGE        Your Plumbline package: the URL of the file that `npm pack` makes, or its name.
-# PLUMBLINE_SERVER         Optional: the controller's URL, for open alarms and a backtest.
-# PLUMBLINE_READ_TOKEN     With it: the controller's read-only token. Mask it.
-# PLUMBLINE_COMMENT_TOKEN  Optional: an access token with the Reporter role and the scope `api`. Mask it, and limit
-#                          it to the environment plumbline-comment. Without it, the plan is only an artifact.
+# PLUMBLINE_PACKAGE         Your Plumbline package: the URL of the file that `npm pack` makes, or its name.
+# PLUMBLINE_SERVER          Optional: the controller's URL, for open alarms and a backtest.
+# PLUMBLINE_BACKTEST_TOKEN  With it: from "plumbline token create ci --role backtest". Mask it.
+# PLUMBLINE_COMMENT_TOKEN   Optional: an access token with the Reporter role and the scope `api`. Mask it, and limit
+#                           it to the environment plumbline-comment. Without it, the plan is only an artifact.
 #
 # A fork's pipeline runs in the fork, without these. One that a member starts in this project would run the fork's
 # version of this file with them, so turn off ci_allow_fork_pipelines_to_run_in_parent_project.
@@ -28,14 +28,14 @@ plumbline:
       if [ -n "${CI_MERGE_REQUEST_IID:-}" ]; then
         plan=plumbline-plan.md
         base="${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}"
-        if [ -z "${PLUMBLINE_SERVER:-}" ] || [ -z "${PLUMBLINE_READ_TOKEN:-}" ] ||
+        if [ -z "${PLUMBLINE_SERVER:-}" ] || [ -z "${PLUMBLINE_BACKTEST_TOKEN:-}" ] ||
           [ "$CI_MERGE_REQUEST_SOURCE_PROJECT_ID" != "$CI_MERGE_REQUEST_PROJECT_ID" ]; then
           plumbline plan --from "$base" --format markdown > "$plan"
         # Unmerged, a branch that is behind would seem to undo what has gone live since.
         elif ! { git fetch --quiet origin "refs/heads/$CI_MERGE_REQUEST_TARGET_BRANCH_NAME" &&
           merged=$(git merge-tree --write-tree HEAD FETCH_HEAD) &&
           merged=$(git -c user.name=Plumbline -c user.email=plumbline@localhost commit-tree -m Plan "$merged") &&
-          PLUMBLINE_TOKEN="$PLUMBLINE_READ_TOKEN" plumbline plan --to "$merged" \
+          PLUMBLINE_TOKEN="$PLUMBLINE_BACKTEST_TOKEN" plumbline plan --to "$merged" \
             --server "$PLUMBLINE_SERVER" --backtest "$BACKTEST" --format markdown > "$plan"; }; then
           # A change with errors has its comment already.
           if [ -s "$plan" ]; then exit 1; fi

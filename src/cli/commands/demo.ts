@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { findToken } from '../../access/first-token.js';
 import { Controller } from '../../controller/controller.js';
 import { queryHealth } from '../../controller/health-query.js';
 import { createLogger } from '../../controller/log.js';
@@ -12,7 +13,6 @@ import { createDemoRepository } from '../../lab/demo-repository.js';
 import { startPowerStrip } from '../../lab/ingest/sender.js';
 import { printable } from '../../model/text.js';
 import type { Address } from '../../server/server.js';
-import { findToken } from '../../server/token.js';
 import { GitSource } from '../../source/git-source.js';
 import { STATUS_BRANCH } from '../../source/source.js';
 import { paint, print } from '../output.js';
@@ -50,7 +50,7 @@ export async function demo(options: { listen: Address; state?: string }): Promis
     controller = started;
     const onStarted = (url: string): void => {
       printWelcome(repository, stateFolder, url);
-      stopPowerStrip = startPowerStrip(url, findToken(stateFolder, 'ingest') ?? '');
+      stopPowerStrip = startPowerStrip(url, findToken(stateFolder) ?? '');
       fault = setTimeout(network.pullCable, FAULT_AFTER_MS);
     };
     await serve(started, {

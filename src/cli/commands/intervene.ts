@@ -1,6 +1,5 @@
 import { userInfo } from 'node:os';
 import { isRecord } from '../../model/objects.js';
-import { UserError } from '../../model/problem.js';
 import { jsonOf, request, unexpectedAnswer, type ClientOptions } from '../client.js';
 import { printStatus, type StatusBody } from './status.js';
 
@@ -36,10 +35,11 @@ async function intervene(action: string, options: InterventionOptions): Promise<
   return 0;
 }
 
-function login(): string {
+function login(): string | undefined {
   try {
     return userInfo().username;
   } catch {
-    throw new UserError('this user has no login name. Say who you are with --by.');
+    // A container's user may have no name.
+    return undefined;
   }
 }

@@ -11,11 +11,15 @@ import type { Address } from '../../server/server.js';
 import type { Source } from '../../source/source.js';
 import { GitSecrets } from '../git-secrets.js';
 import { openSource, type SourceOptions } from '../open-source.js';
+import { tlsFilesOf } from '../options.js';
 import { printHealth } from '../output.js';
 
 interface RunOptions extends SourceOptions {
   secrets?: string;
   listen: Address;
+  tlsCert?: string;
+  tlsKey?: string;
+  trustProxy?: string[];
   receiveOn?: string;
   interval: number;
   statusInterval: number;
@@ -30,6 +34,7 @@ interface RunOptions extends SourceOptions {
 export async function run(given: string, options: RunOptions, command: Command): Promise<number> {
   const { once = false, allowEmpty = false, allowFunctions = false, secrets } = options;
   if (!once && (options.json ?? options.failOn)) command.error('error: --json and --fail-on go with --once');
+  const tls = tlsFilesOf(options, command);
   if (secrets !== undefined && !statSync(secrets, { throwIfNoEntry: false })?.isDirectory()) {
     throw new UserError(`--secrets ${secrets} is not a folder. Give one with a file for each secret.`);
   }
@@ -51,6 +56,8 @@ export async function run(given: string, options: RunOptions, command: Command):
     const { serve } = await import('../serve.js');
     await serve(controller, {
       listen: options.listen,
+      tls,
+      trustProxy: options.trustProxy,
       stateFolder,
       log,
       lookMs: options.interval,

@@ -41,7 +41,7 @@ export function addClientCommands(program: Command): void {
 function addIntervention(program: Command, name: string, description: string, example: string): Command {
   return addClient(program, name, description, example)
     .requiredOption('--reason <text>', 'why, for the audit', notBlank)
-    .option('--by <name>', 'who, for the audit (default: your login)', notBlank)
+    .option('--by <name>', 'whom the token acts for, for the audit (default: your login)', notBlank)
     .option('--json', 'print JSON');
 }
 

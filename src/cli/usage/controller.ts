@@ -3,7 +3,7 @@ import { LOG_LEVELS } from '../../model/log-level.js';
 import { isBranchName } from '../../source/git/branch-name.js';
 import { LIMITS } from '../../source/remote/limits.js';
 import { STATUS_BRANCH } from '../../source/source.js';
-import { functionsOption, intervalOption, listenOption, receiveOption } from '../options.js';
+import { functionsOption, intervalOption, listenOption, proxyOption, receiveOption } from '../options.js';
 import { addCommand, lazily } from './command.js';
 
 function parseBranch(text: string): string {
@@ -51,6 +51,9 @@ export function addControllerCommands(program: Command): void {
     )
     .option('--secrets <dir>', 'a folder with one file for each secret')
     .addOption(listenOption())
+    .option('--tls-cert <file>', 'serve HTTPS with this certificate and its chain, as PEM')
+    .option('--tls-key <file>', 'its private key, as PEM')
+    .addOption(proxyOption())
     .addOption(receiveOption())
     .addOption(intervalOption('--interval <duration>', 'how often to look at the source unprompted', '30s'))
     .addOption(

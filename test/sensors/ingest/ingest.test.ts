@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { eventually, plumbline, startController } from '../../support/cli.js';
@@ -61,7 +59,7 @@ it('takes rows through the API, and shows what it does not take', async () => {
       running(['streamed', 'events']),
   });
   const controller = await startController(repo.folder);
-  const token = readFileSync(join(controller.state, 'ingest-token'), 'utf8').trim();
+  const token = await controller.token('ingest');
   const post = async (body, headers = {}) => {
     const response = await fetch(`${controller.url}/api/v1/ingest`, {
       method: 'POST',
@@ -119,7 +117,7 @@ it('takes rows through the API, and shows what it does not take', async () => {
     status: 400,
     error: expect.stringContaining('16 MiB'),
   });
-  const readToken = readFileSync(join(controller.state, 'read-token'), 'utf8').trim();
+  const readToken = await controller.token('viewer');
   expect(await post('', { authorization: `Bearer ${readToken}` })).toMatchObject({ status: 403 });
   const reading = await fetch(`${controller.url}/api/v1/health`, {
     headers: { authorization: `Bearer ${token}` },

@@ -1,8 +1,8 @@
 # Checks each change, and shows in one comment what a pull request would do. It contacts no device and runs no Python.
 #
-# Variable PLUMBLINE_PACKAGE     Your Plumbline package: the URL of the file that `npm pack` makes, or its name.
-# Variable PLUMBLINE_SERVER      Optional: the controller's URL, for open alarms and a backtest.
-# Secret   PLUMBLINE_READ_TOKEN  With it: the controller's read-only token.
+# Variable PLUMBLINE_PACKAGE         Your Plumbline package: the URL of the file that `npm pack` makes, or its name.
+# Variable PLUMBLINE_SERVER          Optional: the controller's URL, for open alarms and a backtest.
+# Secret   PLUMBLINE_BACKTEST_TOKEN  With it: from "plumbline token create ci --role backtest".
 #
 # A fork's pull request gets no secret and no write token, and its plan is in the job's summary.
 # Never change `pull_request` to `pull_request_target`, which would give it both.
@@ -40,7 +40,7 @@ jobs:
         if: github.event_name == 'pull_request'
         env:
           SERVER: ${{ vars.PLUMBLINE_SERVER }}
-          PLUMBLINE_TOKEN: ${{ github.event.pull_request.head.repo.id == github.event.repository.id && secrets.PLUMBLINE_READ_TOKEN || '' }}
+          PLUMBLINE_TOKEN: ${{ github.event.pull_request.head.repo.id == github.event.repository.id && secrets.PLUMBLINE_BACKTEST_TOKEN || '' }}
         # HEAD is the pull request merged into its base. The file is outside the checkout, where a change could put a link.
         run: |
           plan="$RUNNER_TEMP/plan.md"

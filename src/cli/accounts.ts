@@ -1,0 +1,33 @@
+import { printable } from '../model/text.js';
+import { askAll, type ClientOptions } from './client.js';
+import { print, printJson, table } from './output.js';
+
+// What the commands for users and for tokens share.
+
+export function describeGroups(groups: readonly string[] | null): string {
+  return groups?.join(',') ?? 'all groups';
+}
+
+/** Prints every page of a list. */
+export async function printList<Item>(
+  options: ClientOptions,
+  path: string,
+  columns: Record<string, (item: Item) => string>,
+): Promise<number> {
+  const items = await askAll<Item>(options, path, {});
+  const rows = items.map((item) => Object.values(columns).map((cell) => cell(item)));
+  if (options.json) printJson({ items, next: null });
+  else print(table([Object.keys(columns), ...rows]));
+  return 0;
+}
+
+export function printResult(options: ClientOptions, result: object, text: string): number {
+  if (options.json) printJson(result);
+  else print(printable(text));
+  return 0;
+}
+
+export function warnOfUnknownGroups({ unknownGroups }: { unknownGroups: readonly string[] }): void {
+  for (const group of unknownGroups)
+    console.error(`warning: the running revision has no group "${printable(group)}". Names must be exact.`);
+}
