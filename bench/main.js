@@ -155,7 +155,13 @@ async function benchAlarms(scratch, devices = 100) {
   console.log(`  the webhook got them in ${messages} messages`);
 }
 
-const PARTS = { fleet: benchFleet, replay: benchReplay, backtest: benchBacktest, intake: benchIntake, alarms: benchAlarms };
+const PARTS = {
+  fleet: benchFleet,
+  replay: benchReplay,
+  backtest: benchBacktest,
+  intake: benchIntake,
+  alarms: benchAlarms,
+};
 const args = process.argv.slice(2);
 const parts = Object.hasOwn(PARTS, args[0]) ? [PARTS[args.shift()]] : Object.values(PARTS);
 const devices = args.length > 0 ? Number(args[0]) : undefined;

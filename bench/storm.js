@@ -35,7 +35,9 @@ function writeRepository(folder, devices, hookPort) {
     ['Rule', 'links', rule],
     // The default limit is for one storm a minute, and this makes several.
     ['Destination', 'hook', { webhook, rateLimit: { messages: 30, per: '5s' } }],
-  ].map(([kind, name, spec]) => stringify({ apiVersion: 'plumbline.dev/v1', kind, metadata: { name }, spec }));
+  ].map(([kind, name, spec]) =>
+    stringify({ apiVersion: 'plumbline.dev/v1', kind, metadata: { name }, spec }),
+  );
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'all.yaml'), documents.join('---\n'));
 }

@@ -1,11 +1,18 @@
 import { Type, type Static, type TObject } from '@sinclair/typebox';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { maySee } from '../access/caller.js';
+import { maySee, type Caller } from '../access/caller.js';
+import { Refusal } from '../access/refusal.js';
 import type { Alarm } from '../alarms/alarm.js';
 import type { Alarms } from '../alarms/alarms.js';
 import type { Remark } from '../alarms/book.js';
 import { queryAlarms } from '../alarms/query.js';
-import { ALARM_STATES, type AlarmDetail, type AlarmState, type DestinationItem } from '../model/alarm.js';
+import {
+  ALARM_STATES,
+  type AlarmDetail,
+  type AlarmItem,
+  type AlarmState,
+  type DestinationItem,
+} from '../model/alarm.js';
 import { durationMs, formatTime, parseDuration } from '../model/duration.js';
 import { UserError } from '../model/problem.js';
 import { closed } from '../model/schema.js';
@@ -49,10 +56,6 @@ interface Action {
 }
 type ActionRequest = FastifyRequest<Action>;
 
-class NoSuchAlarm extends Error {
-  readonly statusCode = 404;
-}
-
 export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
   const { book } = alarms;
   const config = { access: 'viewer', byGroup: true } as const;
@@ -67,7 +70,7 @@ export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
         isVisible: ({ groups }) => maySee(caller, groups),
         after: decodeCursor(Type.Integer(), query.cursor) ?? 0,
       });
-      return { items, next: encodeCursor(next) };
+      return { items: items.map((item) => asSeenBy(caller, item)), next: encodeCursor(next) };
     },
   );
 
@@ -75,7 +78,7 @@ export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
   server.get<{ Params: Static<typeof params> }>(
     '/api/v1/alarms/:id',
     { config, schema: { summary: 'An alarm and its events', params, response } },
-    (request) => detailOf(alarms, alarmOf(alarms, request)),
+    (request) => asSeenBy(request.caller, detailOf(alarms, alarmOf(alarms, request))),
   );
 
   const addAction = (
@@ -93,7 +96,7 @@ export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
       const alarm = alarmOf(alarms, request);
       act(alarm, { by: request.caller.name, text: request.body.comment }, Date.now(), request);
       await alarms.flush();
-      return detailOf(alarms, alarm);
+      return asSeenBy(request.caller, detailOf(alarms, alarm));
     });
   };
   addAction('acknowledge', 'Acknowledge an alarm', RemarkBody, book.acknowledge.bind(book));
@@ -130,7 +133,14 @@ function alarmOf(
 ): Alarm {
   const alarm = book.byId.get(id);
   if (alarm && maySee(caller, alarm.groups)) return alarm;
-  throw new NoSuchAlarm(`there is no alarm ${quote(id)}. Take an id from the list of alarms.`);
+  throw new Refusal(404, `there is no alarm ${quote(id)}. Take an id from the list of alarms.`);
+}
+
+/** An unreachable device may also be in groups of others. */
+function asSeenBy<Item extends AlarmItem>(caller: Caller, item: Item): Item {
+  if (!caller.groups) return item;
+  const groups = item.groups.filter((group) => maySee(caller, [group]));
+  return { ...item, group: groups[0] ?? '', groups };
 }
 
 function detailOf(alarms: Alarms, alarm: Alarm): AlarmDetail {
