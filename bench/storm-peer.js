@@ -15,13 +15,13 @@ await once(server.listen(0, '127.0.0.1'), 'listening');
 process.send(server.address().port);
 process.on('disconnect', () => process.exit());
 
-process.on('message', async ({ url, token, devices, links, up, notices }) => {
-  expected = { notices, messages: 0 };
+process.on('message', async ({ url, token, devices, links }) => {
+  expected = { notices: devices.length * links, messages: 0 };
   const post = async (device) => {
     const rows = Array.from({ length: links }, (_, link) => ({
       device,
       target: 'links',
-      values: { name: `xe-0/0/${link}`, up },
+      values: { name: `xe-0/0/${link}`, up: 0 },
     }));
     const response = await globalThis.fetch(`${url}/api/v1/ingest`, {
       method: 'POST',
@@ -32,5 +32,4 @@ process.on('message', async ({ url, token, devices, links, up, notices }) => {
     if (accepted !== links) throw new Error(`${device}: ${accepted} of ${links} rows were taken`);
   };
   await Promise.all(devices.map(post));
-  if (notices === 0) process.send(0);
 });

@@ -12,6 +12,7 @@ import { CLI, median, RUNS } from './measure.js';
 export const LINKS = 100;
 const TOKEN = 'bench';
 const REQUEST_EVERY_MS = 5;
+const WARM_UP_MS = 3000;
 const IDLE_MS = 6000;
 const PATHS = ['status', 'alarms?state=open&limit=10', 'health?device=d0&limit=10'];
 
@@ -25,7 +26,7 @@ function writeRepository(folder, devices, hookPort) {
     keys: ['name'],
     sensors: { links: { ingest: { topic: 'links' } } },
     fields: { name: { path: 'name' }, up: { path: 'up', type: 'integer' } },
-    triggers: { link: { frequency: '1s', terms } },
+    triggers: { link: { terms } },
   };
   const webhook = { url: `http://127.0.0.1:${hookPort}/` };
   const documents = [
@@ -33,8 +34,7 @@ function writeRepository(folder, devices, hookPort) {
     ['DeviceGroup', 'all', { selector: {}, playbooks: [{ name: 'links' }] }],
     ['Playbook', 'links', { rules: ['bench/links'] }],
     ['Rule', 'links', rule],
-    // The default limit is for one storm a minute, and this makes several.
-    ['Destination', 'hook', { webhook, rateLimit: { messages: 30, per: '5s' } }],
+    ['Destination', 'hook', { webhook }],
   ].map(([kind, name, spec]) =>
     stringify({ apiVersion: 'plumbline.dev/v1', kind, metadata: { name }, spec }),
   );
@@ -80,34 +80,28 @@ async function latenciesDuring(url, agent, work) {
   return { p99: sorted[Math.floor(sorted.length * 0.99)], worst: sorted.at(-1), result };
 }
 
-/** The first storm makes each alarm anew, and later ones open them again. */
+/** Each run has a new controller, as cold as it would be on the night. It has no rows until the storm. */
 export async function measureStorm(scratch, count) {
   const devices = Array.from({ length: count }, (_, index) => `d${index}`);
   const peer = fork(new URL('storm-peer.js', import.meta.url), { execArgv: [] });
   const [hookPort] = await once(peer, 'message');
   writeRepository(join(scratch, 'repository'), devices, hookPort);
-  const { url, stop } = await startController(join(scratch, 'repository'), join(scratch, 'state'));
-  const agent = new Agent({ keepAlive: true });
-  const setLinks = async (up, notices) => {
-    peer.send({ url, token: TOKEN, devices, links: LINKS, up, notices });
-    return (await once(peer, 'message'))[0];
-  };
-  try {
-    await delay(1000);
-    await latenciesDuring(url, agent, () => setLinks(1, 0).then(() => delay(IDLE_MS)));
-    const runs = [];
-    for (let run = 0; run < RUNS; run += 1) {
+  const runs = [];
+  for (let run = 0; run < RUNS; run += 1) {
+    const { url, stop } = await startController(join(scratch, 'repository'), join(scratch, `state ${run}`));
+    const agent = new Agent({ keepAlive: true });
+    try {
+      await latenciesDuring(url, agent, () => delay(WARM_UP_MS));
       const idle = await latenciesDuring(url, agent, () => delay(IDLE_MS));
-      const storm = await latenciesDuring(url, agent, () => setLinks(0, count * LINKS));
-      runs.push({ idle: idle.p99, storm: storm.p99, worst: storm.worst, messages: storm.result });
-      await setLinks(1, count * LINKS);
-      await delay(1000);
+      peer.send({ url, token: TOKEN, devices, links: LINKS });
+      const storm = await latenciesDuring(url, agent, () => once(peer, 'message'));
+      runs.push({ idle: idle.p99, storm: storm.p99, worst: storm.worst, messages: storm.result[0] });
+    } finally {
+      agent.destroy();
+      await stop();
     }
-    const medianOf = (key) => median(runs.map((run) => run[key]));
-    return { runs, ours: medianOf('storm'), peer: medianOf('idle'), messages: medianOf('messages') };
-  } finally {
-    agent.destroy();
-    await stop();
-    peer.disconnect();
   }
+  peer.disconnect();
+  const medianOf = (key) => median(runs.map((run) => run[key]));
+  return { runs, ours: medianOf('storm'), peer: medianOf('idle'), messages: medianOf('messages') };
 }

@@ -5,7 +5,7 @@ import { AlarmBook } from './book.js';
 import type { Courier } from './courier.js';
 import { Dispatcher, type DispatcherContext } from './dispatcher.js';
 import { Folding, type LiveRules } from './folding.js';
-import { inTurns } from './pace.js';
+import { inTurns } from '../source/turns.js';
 import { AlarmStore } from './store.js';
 import { Writer, type WriterContext } from './writer.js';
 

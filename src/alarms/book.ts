@@ -93,7 +93,10 @@ export class AlarmBook {
     if (this.ended.has(alarm)) return;
     alarm.sampledAt = sampledAt;
     alarm.isStale = alarm.isDismissed = undefined;
-    if (alarm.closed) return this.touch(alarm);
+    if (alarm.closed) {
+      this.touch(alarm);
+      return;
+    }
     alarm.closed = { reason, at: now };
     this.record(alarm, 'closed', now, { text: reason });
   }

@@ -1,9 +1,9 @@
 import type { AlarmEvent } from '../model/alarm.js';
 import { messageOf } from '../model/problem.js';
 import { SerialTask } from '../source/serial-task.js';
+import { inTurns } from '../source/turns.js';
 import type { Alarm } from './alarm.js';
 import type { Journal } from './book.js';
-import { inTurns } from './pace.js';
 import type { AlarmStore, OutboxState } from './store.js';
 
 const WRITES_AT_ONCE = 50;

@@ -1,4 +1,5 @@
 import { messageOf } from '../model/problem.js';
+import { inTurns } from '../source/turns.js';
 import type { Store } from '../store/store.js';
 import type { Logger } from './log.js';
 import type { Monitor } from './monitor.js';
@@ -12,7 +13,12 @@ const PRUNE_EVERY_MS = 60_000;
 export class Housekeeper {
   private savedAt = -Infinity;
   private prunedAt = -Infinity;
+  private saveFailure: string | undefined;
   private readonly pruning: SerialTask;
+  private readonly saving = new SerialTask(
+    () => this.save(),
+    (error) => this.noteSaveFailure(error),
+  );
 
   constructor(
     private readonly store: Store,
@@ -38,7 +44,7 @@ export class Housekeeper {
     const now = performance.now();
     if (now - this.savedAt >= SAVE_EVERY_MS) {
       this.savedAt = now;
-      this.save();
+      void this.saving.request();
     }
     if (now - this.prunedAt >= PRUNE_EVERY_MS) {
       this.prunedAt = now;
@@ -52,15 +58,17 @@ export class Housekeeper {
 
   async finish(): Promise<void> {
     await this.pruning.idle();
-    this.save();
+    await this.saving.request();
   }
 
-  private save(): void {
+  private async save(): Promise<void> {
     this.store.history.flush();
-    try {
-      this.monitor.saveHealth();
-    } catch (error) {
-      this.log.error(`health cannot be saved: ${messageOf(error)}`);
-    }
+    await inTurns(this.monitor.savingHealth());
+    this.saveFailure = undefined;
+  }
+
+  private noteSaveFailure(error: unknown): void {
+    if (messageOf(error) !== this.saveFailure) this.log.error(`health cannot be saved: ${messageOf(error)}`);
+    this.saveFailure = messageOf(error);
   }
 }

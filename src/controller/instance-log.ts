@@ -1,6 +1,6 @@
 import type { Desired, InstanceUnit } from '../compile/desired.js';
 import { formatDuration } from '../model/duration.js';
-import { describeColors } from '../model/health.js';
+import { describeColors, isFault } from '../model/health.js';
 import { printable } from '../model/text.js';
 import type { LiveInstance } from './live-instance.js';
 import type { Logger } from './log.js';
@@ -63,10 +63,16 @@ export class InstanceLog {
     if (warning !== undefined && warning !== before?.warning) log.warn(about, printable(warning));
     const hasRecovered = before?.failure !== undefined && failure === undefined;
     if ((faults === (before?.faults ?? '') && !hasRecovered) || !log.isLevelEnabled('info')) return;
-    const messages = live
-      .faults()
-      .slice(0, MOST_FAULTS_IN_A_LINE)
-      .map(({ message }) => printable(message));
-    log.info({ ...about, faults: messages }, describeColors(total));
+    log.info({ ...about, faults: firstFaultsOf(live) }, describeColors(total));
   }
+}
+
+function firstFaultsOf({ engine }: LiveInstance): string[] {
+  const messages: string[] = [];
+  for (const { verdicts } of engine.table.rows.values()) {
+    for (const { color, message } of verdicts) {
+      if (isFault(color) && messages.push(printable(message)) === MOST_FAULTS_IN_A_LINE) return messages;
+    }
+  }
+  return messages;
 }

@@ -17,6 +17,7 @@ import { Recorder } from './recorder.js';
 
 /** Subscriptions that start together take their first polls this far apart. */
 const START_SPACING_MS = 4;
+const ROWS_SAVED_AT_ONCE = 200;
 
 /** The live state: collectors that feed rule instances. */
 export class Monitor {
@@ -142,12 +143,27 @@ export class Monitor {
   }
 
   saveHealth(): void {
-    const unsaved = [...this.instances.values()].filter(
-      (live) => live.savedVersion !== live.version && live.hasResult,
-    );
-    if (unsaved.length === 0) return;
-    this.context.store.health.save(unsaved.map((live) => [live.unit.id, live.statuses()]));
-    for (const live of unsaved) live.savedVersion = live.version;
+    Array.from(this.savingHealth());
+  }
+
+  /** Saves a little at each step. */
+  *savingHealth(): Generator<void> {
+    let some: LiveInstance[] = [];
+    let rows = 0;
+    const save = (): void => {
+      this.context.store.health.save(some.map((live) => [live.unit.id, live.statuses()]));
+      for (const live of some) live.savedVersion = live.version;
+      [some, rows] = [[], 0];
+    };
+    for (const live of this.instances.values()) {
+      if (live.savedVersion === live.version || !live.hasResult) continue;
+      some.push(live);
+      rows += 1 + live.engine.table.rows.size;
+      if (rows < ROWS_SAVED_AT_ONCE) continue;
+      save();
+      yield;
+    }
+    if (some.length > 0) save();
   }
 
   stop(): void {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Type, type Static } from '@sinclair/typebox';
@@ -16,6 +17,7 @@ import { Turns } from '../source/turns.js';
 
 const LARGEST_BODY_BYTES = 16 * 1024 * 1024;
 const MOST_REASONS = 10;
+const TURN_MS = 2;
 
 const Query = closed({
   device: Type.Optional(
@@ -33,6 +35,8 @@ type MailboxesOf = (device: string) => Mailbox[];
 
 export async function addIngestRoute(server: FastifyInstance, monitor: Monitor): Promise<void> {
   const { station } = monitor;
+  // One post starts in each round of the event loop, so that a burst of them does not hold up other requests.
+  let lastStart = Promise.resolve();
   await server.register((scope) => {
     // The body itself tells its format: senders label it in every way.
     scope.removeAllContentTypeParsers();
@@ -49,6 +53,8 @@ export async function addIngestRoute(server: FastifyInstance, monitor: Monitor):
         },
       },
       async ({ body, headers, query, ip, caller }) => {
+        lastStart = lastStart.then(() => setImmediate());
+        await lastStart;
         const text = await textOf(body ?? Buffer.alloc(0), headers['content-encoding']);
         const topics = scopeOf(caller, monitor.desired)?.ingestTopics;
         const mailboxesOf: MailboxesOf = (name) => {
@@ -95,7 +101,7 @@ async function readAll(
   };
   const isDevice = (name: string): boolean => mailboxesOf(name).length > 0;
   const rows: Sent[] = [];
-  const turns = new Turns();
+  const turns = new Turns(TURN_MS);
   for (const row of readBody(text, { now: Date.now(), device, isDevice, fault })) {
     rows.push(row);
     if (turns.isOver) await turns.next();
@@ -110,7 +116,7 @@ async function hand(
   mailboxesOf: MailboxesOf,
 ): Promise<Static<typeof Receipt>> {
   const reasons = new Set<string>();
-  const turns = new Turns();
+  const turns = new Turns(TURN_MS);
   let accepted = 0;
   for (const row of rows) {
     const { device, topic } = row;

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 
 const SHORTEST_TURN_MS = 30;
+const BRIEF_TURN_MS = 0.5;
 const MOST_STRETCH = 10;
 /** A round of the event loop that takes less had nothing to do. */
 const IDLE_ROUND_MS = 0.1;
@@ -30,5 +31,14 @@ export class Turns {
       now = performance.now();
     } while (now - roundStart > IDLE_ROUND_MS && now - yieldedAt < shortestMs);
     this.endsAt = now + Math.min(MOST_STRETCH * shortestMs, Math.max(shortestMs, now - yieldedAt));
+  }
+}
+
+/** Runs steps to their end in turns so short that the API hardly notices, as in a storm of alarms. */
+export async function inTurns(work: Iterable<unknown>): Promise<void> {
+  const turns = new Turns(BRIEF_TURN_MS);
+  const steps = work[Symbol.iterator]();
+  while (!steps.next().done) {
+    if (turns.isOver) await turns.next();
   }
 }

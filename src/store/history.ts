@@ -75,7 +75,10 @@ export class History {
   }
 
   append(series: SeriesName, time: number, data: Buffer): void {
-    if (this.isStopped) return this.lose(1, undefined);
+    if (this.isStopped) {
+      this.lose(1, undefined);
+      return;
+    }
     this.unwritten.push({ series, time, data });
     this.unwrittenNames.add(series.name);
     this.unwrittenBytes += data.length;

@@ -7,7 +7,7 @@ const ID = '3f9c2a7be01d4c55';
 
 type Commands = typeof import('../commands/alarms.js');
 
-function load<Name extends keyof Commands>(name: Name): ReturnType<typeof lazily> {
+function load(name: keyof Commands): ReturnType<typeof lazily> {
   return lazily(async () => (await import('../commands/alarms.js'))[name]);
 }
 

@@ -128,8 +128,8 @@ export class StatusWatch {
     const { engine, unit } = this.live;
     // It may be back already with no status, which is no change of colour.
     const successor = engine.table.rows.get(row.id);
-    if (successor) return this.read(successor, now);
-    if (book.standingOf(unit.id).size === 0) return;
+    if (successor) this.read(successor, now);
+    if (successor || book.standingOf(unit.id).size === 0) return;
     for (const position of row.verdicts.keys()) {
       const alarm = book.find(this.subjectOf(row, position));
       if (!alarm || this.doubts.has(alarm)) continue;

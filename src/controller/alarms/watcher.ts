@@ -1,11 +1,11 @@
 import { Alarms } from '../../alarms/alarms.js';
-import { inTurns } from '../../alarms/pace.js';
 import { NOTHING_DESIRED, type Desired } from '../../compile/desired.js';
 import { getOrCreate } from '../../model/objects.js';
 import { messageOf } from '../../model/problem.js';
 import { plural, printable } from '../../model/text.js';
 import type { Reveal } from '../../notify/sender.js';
 import { SerialTask } from '../../source/serial-task.js';
+import { inTurns } from '../../source/turns.js';
 import type { Store } from '../../store/store.js';
 import type { DiskGuard } from '../disk-guard.js';
 import type { Logger } from '../log.js';
