@@ -8,6 +8,8 @@ import type { StatusWatch, StatusWatchContext } from './status-watch.js';
 
 /** A sensor that has never answered is gray at its first failure. Its alarm waits three periods, or this. */
 const LONGEST_PATIENCE_MS = 300_000;
+/** After a longer gap between looks, as when the machine was paused, silence is not the devices' fault. */
+const LONGEST_GAP_MS = 5000;
 
 interface Sensor {
   type: SubscriptionUnit['type'];
@@ -24,6 +26,8 @@ export class DeviceWatch {
   readonly due = new Set<string>();
   /** By type of event, then by device: why it cannot be heard, or undefined while that is not known. */
   private readonly deaf = new Map<string, Map<string, string | undefined>>();
+  private lookedAt = Infinity;
+  private awakeSince = 0;
 
   constructor(
     private readonly context: StatusWatchContext,
@@ -31,9 +35,12 @@ export class DeviceWatch {
   ) {}
 
   *look(now: number): Generator<void> {
+    // Not at each gap, or a controller that is always slow would never raise one.
+    const mayExcuse = Math.abs(now - this.awakeSince) > 2 * LONGEST_PATIENCE_MS;
+    if (mayExcuse && now - this.lookedAt > LONGEST_GAP_MS) this.awakeSince = now;
     for (const device of [...this.due]) {
       const watches = this.watchesOf(device);
-      const sensors = watches.flatMap((watch) => sensorsOf(watch, now));
+      const sensors = watches.flatMap((watch) => sensorsOf(watch, this.awakeSince, now));
       if (!sensors.some(({ isUndecided }) => isUndecided)) this.due.delete(device);
       const isEvent = ({ state }: Sensor): boolean => state.feed.delivery === 'event';
       const groups = [...new Set(watches.map(({ live }) => live.unit.group))].sort();
@@ -47,6 +54,7 @@ export class DeviceWatch {
       yield;
     }
     this.judgeListeners(now);
+    this.lookedAt = now;
   }
 
   private judgeDevice(device: string, groups: string[], sensors: readonly Sensor[], now: number): void {
@@ -108,14 +116,18 @@ export class DeviceWatch {
   }
 }
 
-function sensorsOf({ live, startedAt }: StatusWatch, now: number): Sensor[] {
+function sensorsOf({ live, startedAt }: StatusWatch, awakeSince: number, now: number): Sensor[] {
   if (live.engine.isPaused) return [];
   return live.unit.subscriptions.flatMap(({ type }, feed) => {
     const state = live.engine.sampler.feeds[feed];
     if (!state) return [];
     const patienceMs = state.feed.delivery === 'event' ? 0 : Math.min(state.graceMs, LONGEST_PATIENCE_MS);
     const reason = live.failureOf(state);
-    const failedAt = Math.max(startedAt, state.heardAt ?? state.lastFailure?.since ?? 0);
+    const failedAt = Math.max(
+      startedAt,
+      awakeSince <= now ? awakeSince : 0,
+      state.heardAt ?? state.lastFailure?.since ?? 0,
+    );
     const failure = Math.abs(now - failedAt) >= patienceMs ? reason : undefined;
     return { type, state, failure, isUndecided: failure === undefined && (live.isIdle || !state.isUp) };
   });
