@@ -5,6 +5,7 @@ import { addAccessCommands } from './usage/access.js';
 import { addClientCommands } from './usage/client.js';
 import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
+import { addNotifyCommand } from './usage/notify.js';
 import { addRepositoryCommands } from './usage/repository.js';
 import { addSensorCommands } from './usage/sensors.js';
 
@@ -17,6 +18,7 @@ export function createProgram(): Command {
   addRepositoryCommands(program);
   addControllerCommands(program);
   addSensorCommands(program);
+  addNotifyCommand(program);
   addClientCommands(program);
   addAlarmCommands(program);
   addExportCommand(program);

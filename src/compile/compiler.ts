@@ -8,6 +8,7 @@ import type { Repository } from '../source/loader.js';
 import { compileAlarmPolicy } from './alarms.js';
 import { Binder, type ProgramCache } from './binding.js';
 import { Catalog } from './catalog.js';
+import { checkChannels } from './channels.js';
 import type { Desired } from './desired.js';
 import { checkProfile } from './frequencies.js';
 import { linkInstances } from './links.js';
@@ -76,6 +77,7 @@ export class Compiler {
     const library = { catalog, rules, schedules, tagging, binder, report };
     const depths = checkReads(library);
     const units = expandGroups(catalog, new Playbooks(library), this.devices, report);
+    checkChannels(catalog, units.subscriptions, report);
     const links = linkInstances(units.instances, library);
     const rollout = checkRollout(catalog, schedules, report);
     const alarms = compileAlarmPolicy(library);

@@ -194,6 +194,7 @@ export class Controller {
     for (const cleanup of this.cleanups.splice(0)) await cleanup();
     this.monitor.stop();
     await this.alarmWatcher.stop();
+    await this.monitor.publisher.close();
     await this.reportOutcome();
     await Promise.all([this.reporter.idle(), this.housekeeper.finish()]);
     this.store.close();

@@ -38,6 +38,7 @@ export class Metrics {
   ]);
   readonly alarms = this.gauge('alarms', 'Alarms that are not closed.', ['state', 'severity']);
   readonly outbox = this.gauge('outbox_notices', 'Notices that wait to be delivered.', ['destination']);
+  readonly published = this.counter('published_total', 'Records that Kafka took.', ['destination', 'kind']);
   readonly lastPass = this.gauge(
     'last_pass_timestamp_seconds',
     'When the source was last looked at to the end.',

@@ -7,12 +7,14 @@ import {
 } from '../compile/desired.js';
 import type { RowStatus } from '../model/health.js';
 import type { Batch } from '../model/rows.js';
+import type { Publisher } from '../notify/publisher.js';
 import type { Station } from '../sensors/station.js';
 import { Turns } from '../source/turns.js';
 import { Collectors } from './collectors.js';
 import { InstanceLog } from './instance-log.js';
 import { Instances, type InstancesContext } from './instances.js';
 import type { LiveInstance } from './live-instance.js';
+import { openPublisher } from './publishing.js';
 import { Recorder } from './recorder.js';
 
 /** Subscriptions that start together take their first polls this far apart. */
@@ -25,6 +27,7 @@ export class Monitor {
   /** The latest `apply` has not come to its end. */
   isHalfApplied = false;
   readonly recorder: Recorder;
+  readonly publisher: Publisher;
   private readonly running: Instances;
   private readonly collectors: Collectors;
   private readonly instanceLog: InstanceLog;
@@ -34,7 +37,8 @@ export class Monitor {
   private readonly polls = new Map<string, Batch>();
 
   constructor(private readonly context: InstancesContext) {
-    this.recorder = new Recorder(context.store.history, () => this.desired);
+    this.publisher = openPublisher(context);
+    this.recorder = new Recorder(context.store.history, () => this.desired, this.publisher);
     this.collectors = new Collectors(context, {
       deliver: (id, batch) => this.deliver(id, batch),
       recall: (unit) => this.recorder.recentRows(unit),
@@ -76,6 +80,7 @@ export class Monitor {
     for (const { id } of [...subscriptions.removed, ...changed]) this.collectors.stop(id);
     const wasScheduled = this.scheduled.splice(0).flatMap(({ id }) => desired.subscriptions.get(id) ?? []);
     this.desired = desired;
+    if (!this.context.once) this.publisher.apply(desired);
     this.instanceLog.setGroups(desired.groups);
     await this.running.replace(desired);
 

@@ -1,6 +1,7 @@
 import type { Desired, InstanceUnit, SubscriptionUnit } from '../compile/desired.js';
 import { DEFAULT_RETENTION_MS } from '../compile/units.js';
 import type { Batch, SensorRow } from '../model/rows.js';
+import type { Publisher } from '../notify/publisher.js';
 import type { Arrival, RecordedSample } from '../rules/instance.js';
 import { Turns } from '../source/turns.js';
 import { decodeBatch, encodeBatch, encodeFields } from '../store/entries.js';
@@ -15,14 +16,16 @@ export interface Recording {
   read: () => Arrival | undefined;
 }
 
-/** Puts what the monitor sees into history, and gets it back for new instances. */
+/** Puts what the monitor sees into history and before the publisher, and gets it back for new instances. */
 export class Recorder {
   constructor(
     private readonly history: History,
     private readonly desired: () => Desired,
+    private readonly publisher?: Publisher,
   ) {}
 
   recordBatch(unit: SubscriptionUnit, batch: Batch): void {
+    this.publisher?.publishBatch(unit, batch);
     const labels = { device: unit.device, type: unit.type, target: unit.target.name };
     const series: SeriesName = {
       kind: 'rows',
@@ -40,6 +43,8 @@ export class Recorder {
   recordFields(unit: InstanceUnit, time: number, samples: readonly RecordedSample[]): void {
     const { group, instance, device, rule, program } = unit;
     if (samples.length === 0 || program.fieldSlots.size === 0) return;
+    const fields = { keyNames: program.keyNames, fieldNames: [...program.fieldSlots.keys()], samples };
+    this.publisher?.publishFields(unit, time, fields);
     const labels = { group, instance, device, rule };
     const series: SeriesName = {
       kind: 'fields',
@@ -47,12 +52,7 @@ export class Recorder {
       labels,
       retentionMs: this.retentionOf([unit]),
     };
-    const { keyNames } = program;
-    this.history.append(
-      series,
-      time,
-      encodeFields({ keyNames, fieldNames: [...program.fieldSlots.keys()], samples }),
-    );
+    this.history.append(series, time, encodeFields(fields));
   }
 
   /** For each of an instance's feeds, up to `most` of its latest batches from `from` on, oldest first. */

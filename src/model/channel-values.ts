@@ -34,3 +34,18 @@ export function parseBroker(text: string): { host: string; port: number } | unde
   const port = Number(digits);
   return host !== undefined && port >= 1 && port <= 65535 ? { host, port } : undefined;
 }
+
+/** The labels that we give an alert in Alertmanager, beside `key_*`. */
+export const OWN_LABELS = [
+  'alertname',
+  'alarm_id',
+  'severity',
+  'type',
+  'device',
+  'group',
+  'playbook_instance',
+  'rule',
+  'trigger',
+] as const;
+
+export const ALARMS_TOPIC = 'plumbline.alarms';

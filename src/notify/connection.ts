@@ -5,6 +5,8 @@ import type { ClientTls } from '../model/sensors/tls.js';
 import { revealTls } from '../sensors/tls.js';
 import { DeliveryError, type Reveal } from './sender.js';
 
+export const ATTEMPT_MS = 30_000;
+
 export async function tlsOptions(
   channel: string,
   tls: ClientTls | undefined,
@@ -42,12 +44,19 @@ export function connectionFailure(channel: string, error: unknown): DeliveryErro
   return new DeliveryError(`the server cannot be reached (${code}). Check its address, and that it runs.`);
 }
 
-/** For a library that takes no signal: settles as `work` does, or as soon as the signal aborts. */
-export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => reject(tooSlow());
-    if (signal.aborted) giveUp();
-    signal.addEventListener('abort', giveUp);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', giveUp));
-  });
+/** Gives `work` a signal that aborts when an attempt has had its time, or when `stop` does. */
+export async function withDeadline<Result>(
+  stop: AbortSignal,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const attempt = new AbortController();
+  const abort = (): void => attempt.abort();
+  const timer = setTimeout(abort, stop.aborted ? 0 : ATTEMPT_MS);
+  stop.addEventListener('abort', abort);
+  try {
+    return await work(attempt.signal);
+  } finally {
+    clearTimeout(timer);
+    stop.removeEventListener('abort', abort);
+  }
 }

@@ -39,7 +39,8 @@ export interface Digest {
 }
 
 /** A message as chat and mail tell it: each alarm once, as it stands at the end. */
-export function digestOf({ notices }: Message): Digest {
+export function digestOf({ notices, destination, test }: Message): Digest {
+  if (test) return testDigest(destination, notices[0]?.alarm.message ?? '');
   const byAlarm = new Map<string, Notice[]>();
   for (const notice of notices) getOrCreate(byAlarm, notice.alarm.id, () => []).push(notice);
   const latest = [...new Map(notices.map((notice) => [notice.alarm.id, notice])).values()];
@@ -49,7 +50,25 @@ export function digestOf({ notices }: Message): Digest {
   return { title: titleOf(entries, latest), entries };
 }
 
-/** "40 more alarms are not shown: 38 major, 2 recovered. From interfaces/link-state (39), unreachable (1)." */
+function testDigest(destination: string, text: string): Digest {
+  const entry: Entry = { standing: 'manual', heading: 'TEST', text, details: 'not an alarm', source: '' };
+  return { title: `Test of the destination ${destination}`, entries: [entry] };
+}
+
+/** JSON with as many entries as the limits allow. `render` is given a sentence on the rest, if there is any. */
+export function fitPayload(
+  entries: readonly Entry[],
+  limits: { entries: number; bytes: number },
+  render: (shown: readonly Entry[], omitted: string | undefined) => object,
+): string {
+  for (let count = Math.min(entries.length, limits.entries); ; count -= 1) {
+    const omitted = count < entries.length ? describeOmitted(entries.slice(count)) : undefined;
+    const payload = JSON.stringify(render(entries.slice(0, count), omitted));
+    if (count <= 1 || Buffer.byteLength(payload) <= limits.bytes) return payload;
+  }
+}
+
+/** "Not shown: 40 more alarms (38 major, 2 recovered), from interfaces/link-state (39), unreachable (1)." */
 export function describeOmitted(omitted: readonly Entry[]): string {
   const counts = new Map<string, number>();
   for (const { source } of omitted) counts.set(source, (counts.get(source) ?? 0) + 1);

@@ -8,7 +8,8 @@ import type { Channel } from '../model/kinds/channels.js';
 import { isRecord } from '../model/objects.js';
 import { codeOf, messageOf } from '../model/problem.js';
 import { printable, quote } from '../model/text.js';
-import { connectionFailure, tlsOptions, untilAborted } from './connection.js';
+import { untilAborted } from '../sensors/sleep.js';
+import { connectionFailure, tlsOptions, tooSlow } from './connection.js';
 import { shorten } from './digest.js';
 import { DeliveryError, type Reveal } from './sender.js';
 
@@ -85,7 +86,7 @@ export async function submitMail(
     }));
   } catch (error) {
     socket.destroy();
-    throw error instanceof DeliveryError ? error : mailFailure(error);
+    throw signal.aborted ? tooSlow() : mailFailure(error);
   }
 }
 

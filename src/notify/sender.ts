@@ -23,6 +23,8 @@ export interface Message {
   destination: string;
   /** Oldest first. One alarm may have several. */
   notices: readonly Notice[];
+  /** Only from `notify test`. */
+  test?: true;
 }
 
 /** One way to deliver. It makes one attempt: the outbox retries, and never has two calls under way. */

@@ -1,7 +1,7 @@
 import { formatTime } from '../model/duration.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import { toJsonValue, type Value } from '../model/value.js';
-import { decodeBatch, decodeFields, decodeSummary } from './entries.js';
+import { decodeBatch, decodeFields, decodeSummary, type RecordedFields } from './entries.js';
 import type { Entry, History, Series, SeriesKind } from './history.js';
 
 /** Where a page starts: series, time, entry, and item within the entry. */
@@ -40,7 +40,10 @@ export function batchItems(batch: Batch): object[] {
 }
 
 function fieldItems({ data }: Entry): object[] {
-  const { keyNames, fieldNames, samples } = decodeFields(data);
+  return sampleItems(decodeFields(data));
+}
+
+export function sampleItems({ keyNames, fieldNames, samples }: RecordedFields): object[] {
   return samples.map(({ keys, fields }) => ({
     keys: toJson(keyNames.map((name, position) => [name, keys[position]])),
     fields: toJson(fieldNames.map((name, position) => [name, fields[position]])),

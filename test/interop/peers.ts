@@ -10,7 +10,7 @@ import snmp from 'net-snmp';
 
 const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url));
 export const PUBLIC_DATA = resolve(REPOSITORY, process.env.PLUMBLINE_PUBLIC_DATA ?? '../shared/data');
-/** Where test/interop/setup puts the peers that are Python packages. */
+/** Where test/interop/setup puts the peers that are Python or Java packages. */
 const PEER_FOLDER = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'plumbline-peers');
 export const WALKS = join(PUBLIC_DATA, 'snmp-walks');
 
@@ -25,7 +25,10 @@ const PROGRAMS = {
   softflowd: ['softflowd'],
   snmptrap: ['snmptrap'],
   nodeExporter: ['prometheus-node-exporter', 'node_exporter'],
-  // A Python with pygnmi, PyEZ and TextFSM.
+  alertmanager: ['prometheus-alertmanager', 'alertmanager'],
+  // A Java with Kafka on its class path.
+  kafka: ['peer-kafka'],
+  // A Python with pygnmi, PyEZ, TextFSM, aiosmtpd and Slack's SDK.
   peerPython: ['peer-python'],
 };
 const START_LIMIT_MS = 100_000;

@@ -2,9 +2,11 @@ import { createServer } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { sendMail } from '../../src/notify/email.js';
+import { MailSender } from '../../src/notify/mail-sender.js';
 import { selfSigned } from '../sensors/syslog/certificate.js';
+import { eventually } from '../support/cli.js';
 import {
   cleared,
   deadline,
@@ -99,21 +101,26 @@ describe('email', () => {
     const { email, mails, refusals } = await mailServer();
     refusals.set('gone@example.com', 550).set('full@example.com', 452);
     const to = ['ann@example.com', 'gone@example.com', 'full@example.com'];
-    const { send, refresh, warnings } = await senderFor({ email: { ...email, to } });
-    await send(messageOf(raised()));
-    await refresh();
+    const inbox = (address: string) =>
+      mails
+        .filter(({ recipients }) => recipients.includes(address))
+        .map(({ subject }) => /\] (\w+)/.exec(subject)![1]);
+    const warnings: string[] = [];
+    const sender = new MailSender(
+      { ...email, to },
+      async (pem) => String(pem),
+      (text) => warnings.push(text),
+      50,
+    );
+    onTestFinished(() => sender.close());
+    await sender.send(messageOf(raised()), deadline());
+    await sender.send(messageOf(cleared()), deadline());
+    await eventually(() => expect(warnings.join()).toContain('mail for "full@example.com" still waits'));
     refusals.delete('full@example.com');
-    await send(messageOf(cleared()));
-    await refresh();
-    await refresh();
-    await send(messageOf(raised()));
-    expect(mails.map(({ recipients, subject }) => `${recipients} ${/\] (\w+)/.exec(subject)![1]}`)).toEqual([
-      'ann@example.com MAJOR',
-      'ann@example.com RECOVERED',
-      'full@example.com MAJOR',
-      'full@example.com RECOVERED',
-      'ann@example.com,full@example.com MAJOR',
-    ]);
+    await eventually(() => expect(mails).toHaveLength(4));
+    await sender.send(messageOf(raised()), deadline());
+    await eventually(() => expect(inbox('full@example.com')).toEqual(['MAJOR', 'RECOVERED', 'MAJOR']));
+    expect(inbox('ann@example.com')).toEqual(['MAJOR', 'RECOVERED', 'MAJOR']);
     expect(warnings[0]).toContain('refuses "gone@example.com": "550 not now"');
   });
 
