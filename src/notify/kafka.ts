@@ -17,7 +17,10 @@ export function kafkaSender(kafka: Channel<'kafka'>, reveal: Reveal): Sender {
         await producer.write(kafka.topic ?? ALARMS_TOPIC, batch, signal);
       }
     },
-    close: () => Promise.resolve(producer.close()),
+    close() {
+ producer.close();
+ return Promise.resolve();
+},
   };
 }
 

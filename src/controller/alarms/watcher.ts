@@ -3,6 +3,7 @@ import { NOTHING_DESIRED, type Desired } from '../../compile/desired.js';
 import { getOrCreate } from '../../model/objects.js';
 import { messageOf } from '../../model/problem.js';
 import { plural, printable } from '../../model/text.js';
+import { openSender } from '../../notify/index.js';
 import type { Reveal } from '../../notify/sender.js';
 import { SerialTask } from '../../source/serial-task.js';
 import { inTurns } from '../../source/turns.js';
@@ -49,7 +50,7 @@ export class AlarmWatcher {
     this.alarms = new Alarms({
       folder: context.stateFolder,
       rules: new RunningRules(monitor.instances, (device) => onDevice(device, monitor.instances)),
-      openSender: async ({ spec }) => (await import('../../notify/index.js')).openSender(spec, reveal),
+      openSender: ({ name, spec }) => openSender(spec, reveal, (text) => log.warn({ destination: name }, text)),
       // A restart then finds in history what its alarms were raised by.
       beforeWrite: () => store.history.flush(),
       onLostEvent: () => metrics.dropped.inc({ cause: 'alarm_event' }),
