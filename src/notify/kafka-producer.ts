@@ -6,7 +6,7 @@ import type { Channel } from '../model/kinds/channels.js';
 import { isRecord } from '../model/objects.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
 import { printable, quote } from '../model/text.js';
-import { untilAborted } from '../sensors/sleep.js';
+import { sleep, untilAborted } from '../sensors/sleep.js';
 import { connectionFailure, tlsOptions, tooSlow } from './connection.js';
 import { shorten } from './digest.js';
 import { DeliveryError, type Reveal } from './sender.js';
@@ -16,6 +16,8 @@ import { DeliveryError, type Reveal } from './sender.js';
 /** A broker takes batches of 1 MB by default. Encoding a smaller one also keeps the event loop free. */
 export const LARGEST_BATCH_BYTES = 128 * 1024;
 const CONNECT_WITHIN_MS = 5000;
+const FEWEST_TRIES = 5;
+const PAUSE_STEP_MS = 100;
 const KEEP_ALIVE_MS = 60_000;
 /** No answer to a producer comes near this. */
 const LARGEST_ANSWER_BYTES = 16 * 1024 * 1024;
@@ -69,21 +71,34 @@ export class KafkaProducer {
 class Session {
   private readonly sockets = new Set<Socket>();
   private readonly producer: Promise<Producer>;
-  private isEnded = false;
+  private readonly stopper = new AbortController();
+  /** Enough to try each broker, and for a new topic to get its leader. */
+  private readonly mostTries: number;
   private receivedBytes = 0;
 
   constructor(kafka: Channel<'kafka'>, reveal: Reveal) {
+    this.mostTries = FEWEST_TRIES + kafka.brokers.length;
     this.producer = this.open(kafka, reveal);
   }
 
   async write(topic: string, messages: KafkaRecord[]): Promise<void> {
     const producer = await this.producer;
-    this.receivedBytes = 0;
-    await producer.send({ topic, messages, acks: -1 });
+    for (let tries = 1; ; tries += 1) {
+      this.receivedBytes = 0;
+      try {
+        await producer.connect();
+        await producer.send({ topic, messages, acks: -1 });
+        return;
+      } catch (error) {
+        const cause = rootCause(error);
+        const mayPass = isRecord(cause) && cause.retriable === true && tries < this.mostTries;
+        if (!mayPass || !(await sleep(tries * PAUSE_STEP_MS, this.stopper.signal))) throw cause;
+      }
+    }
   }
 
   end(): void {
-    this.isEnded = true;
+    this.stopper.abort();
     // Only an error makes the client give up its requests and timers.
     for (const socket of this.sockets) socket.destroy(new Error('closed'));
   }
@@ -99,17 +114,15 @@ class Session {
       sasl: sasl && ({ ...sasl, password: await reveal(sasl.password) } as SASLOptions),
       socketFactory: (wanted) => this.dial(wanted, secure),
       connectionTimeout: CONNECT_WITHIN_MS,
-      // Enough to try each broker, and for a new topic to get its leader.
-      retry: { retries: Math.max(5, brokers.length), initialRetryTime: 100, maxRetryTime: 500 },
+      // Its own retries multiply, and cannot be stopped.
+      retry: { retries: 0 },
       logLevel: logLevel.NOTHING,
     });
-    const producer = client.producer({ createPartitioner: Partitioners.DefaultPartitioner });
-    await producer.connect();
-    return producer;
+    return client.producer({ createPartitioner: Partitioners.DefaultPartitioner });
   }
 
   private dial({ host: escaped, port, onConnect }: ISocketFactoryArgs, secure?: ConnectionOptions): Socket {
-    if (this.isEnded) throw new Error('closed');
+    if (this.stopper.signal.aborted) throw new Error('closed');
     const host = decodeURIComponent(escaped);
     const socket = secure
       ? connectTls({ host, port, ...(!isIP(host) && { servername: host }), ...secure }, onConnect)
@@ -137,9 +150,11 @@ class Session {
   }
 }
 
-function kafkaFailure(outer: unknown, topic: string): DeliveryError {
-  let error = outer;
-  while (error instanceof Error && error.cause instanceof Error) error = error.cause;
+function rootCause(error: unknown): unknown {
+  return error instanceof Error && error.cause instanceof Error ? rootCause(error.cause) : error;
+}
+
+function kafkaFailure(error: unknown, topic: string): DeliveryError {
   const { name, type } = isRecord(error) ? error : {};
   const text = printable(shorten(messageOf(error), 300)).replace(/\.$/, '');
   if (name === 'KafkaJSSASLAuthenticationError' || String(type).includes('SASL'))

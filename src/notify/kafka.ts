@@ -18,9 +18,9 @@ export function kafkaSender(kafka: Channel<'kafka'>, reveal: Reveal): Sender {
       }
     },
     close() {
- producer.close();
- return Promise.resolve();
-},
+      producer.close();
+      return Promise.resolve();
+    },
   };
 }
 

@@ -1,6 +1,6 @@
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { POWER, postAmps } from '../notify/power.js';
-import { cleared, messageOf, raised, senderFor, storm } from '../notify/support.js';
+import { cleared, messageOf, raised, senderFor, storm, unusedPort } from '../notify/support.js';
 import { eventually, plumbline, startController } from '../support/cli.js';
 import { doc } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
@@ -9,7 +9,11 @@ import { startKafka, TRUST } from './receivers.js';
 
 describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
   let broker: Awaited<ReturnType<typeof startKafka>>;
-  beforeAll(async () => void (broker = await startKafka()));
+  beforeAll(async () => {
+    broker = await startKafka();
+    // While a topic is being made, one partition may take records that a retry then repeats.
+    for (const topic of ['storm', 'rows', 'fields']) await broker.createTopic(topic);
+  });
   afterAll(() => broker?.stop());
 
   const login = (mechanism: string, password = 'right') => ({ mechanism, username: 'noc', password });
@@ -20,9 +24,10 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       POWER + doc('Destination', 'bus', { ...spec, kafka: { brokers: [broker.brokers.plain], ...kafka } }),
   });
 
-  it('takes a notice over TLS and with each login, in a topic that is new', async () => {
+  it('takes a notice over TLS and with each login, past a broker that is down, in a topic that is new', async () => {
     const ways = [
       ['plain', {}],
+      ['plain', { brokers: [`127.0.0.1:${await unusedPort()}`, broker.brokers.plain] }],
       ['secure', { tls: TRUST }],
       ['secureLogin', { tls: TRUST, sasl: login('plain') }],
       ['login', { sasl: login('scram-sha-256') }],
@@ -93,6 +98,7 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
     await postAmps(first.url, 3, 'pdu1', 'spare');
     expect(await first.stop()).toBe(0);
 
+    const onceFrom = Date.now();
     const once = await plumbline([
       'run',
       repo.folder,
@@ -101,6 +107,8 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       '--receive-on=127.0.0.1',
     ]);
     expect(once.code).toBe(0);
+    const onceTo = Date.now();
+    const isLive = ({ time }) => Date.parse(time) < onceFrom || Date.parse(time) > onceTo;
     const second = await startController(repo.folder, [], first.state);
     const revision = repo.commit({ 'all.yaml': files['all.yaml'].replaceAll('> 10', '> 20') });
     await eventually(async () => expect((await second.get('status')).revision).toBe(revision));
@@ -113,7 +121,8 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
     await eventually(async () => {
       const stored = (await second.get('history/rows?device=pdu1&target=power')).items;
       expect(stored.flatMap(({ values }) => values?.amps ?? [])).toEqual([1, 4]);
-      expect(rows.map(({ value }) => value)).toEqual(stored);
+      expect(stored.every(isLive)).toBe(false);
+      expect(rows.map(({ value }) => value)).toEqual(stored.filter(isLive));
       for (const device of ['pdu1', 'pdu2'])
         expect(valuesOf(fields, device)).toEqual(
           (await second.get(`history/fields?device=${device}&rule=t/power`)).items,
@@ -135,7 +144,9 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       await eventually(() => expect(controller.output.stderr).toContain('fields cannot be published'));
     });
     const [notices, fields] = await Promise.all([broker.follow('live'), broker.follow('live-fields')]);
-    await eventually(() => {
+    // The pause between attempts may have grown to a minute.
+    const patiently = (check: () => void) => vi.waitFor(check, { timeout: 90_000 });
+    await patiently(() => {
       // An attempt that the kill cut short may be repeated, under the same id.
       const distinct = [...new Map(notices.map(({ value }) => [value.id, value])).values()];
       expect(distinct).toMatchObject([
@@ -145,5 +156,5 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       expect(fields.map(({ value }) => value.fields.amps)).toEqual([16, 5]);
     });
     expect(await controller.stop()).toBe(0);
-  });
+  }, 240_000);
 });

@@ -50,7 +50,8 @@ export class AlarmWatcher {
     this.alarms = new Alarms({
       folder: context.stateFolder,
       rules: new RunningRules(monitor.instances, (device) => onDevice(device, monitor.instances)),
-      openSender: ({ name, spec }) => openSender(spec, reveal, (text) => log.warn({ destination: name }, text)),
+      openSender: ({ name, spec }) =>
+        openSender(spec, reveal, (text) => log.warn({ destination: name }, text)),
       // A restart then finds in history what its alarms were raised by.
       beforeWrite: () => store.history.flush(),
       onLostEvent: () => metrics.dropped.inc({ cause: 'alarm_event' }),
