@@ -13,8 +13,6 @@ import { DeliveryError, type Reveal } from './sender.js';
 
 // kafkajs is held at 2.2.3: its successor sets a timer each millisecond for as long as it is connected.
 
-/** A broker takes batches of 1 MB by default. Encoding a smaller one also keeps the event loop free. */
-export const LARGEST_BATCH_BYTES = 128 * 1024;
 const CONNECT_WITHIN_MS = 5000;
 const FEWEST_TRIES = 5;
 const PAUSE_STEP_MS = 100;

@@ -1,9 +1,11 @@
 import { ALARMS_TOPIC } from '../model/channel-values.js';
 import type { Channel } from '../model/kinds/channels.js';
 import { shorten } from './digest.js';
-import { countBatch, KafkaProducer, LARGEST_BATCH_BYTES, type KafkaRecord } from './kafka-producer.js';
+import { countBatch, KafkaProducer, type KafkaRecord } from './kafka-producer.js';
 import type { Message, Notice, Reveal, Sender } from './sender.js';
 
+/** A broker takes 1 MB by default, but encoding that much would hold up the event loop. */
+const LARGEST_BATCH_BYTES = 128 * 1024;
 /** Keeps any one record within what a broker takes. */
 const LONGEST_TEXT = 10_000;
 

@@ -7,7 +7,7 @@ import type { Resource } from '../model/resource.js';
 import type { Batch } from '../model/rows.js';
 import type { RecordedFields } from '../store/entries.js';
 import { batchItems, sampleItems } from '../store/history-query.js';
-import { KafkaProducer } from './kafka-producer.js';
+import { KafkaThread } from './kafka-thread.js';
 import type { Reveal } from './sender.js';
 import { TopicQueue } from './topic-queue.js';
 
@@ -105,7 +105,7 @@ export class Publisher {
 
   private openQueue(destination: string, kind: Kind, kafka: Channel<'kafka'>, topic: string): TopicQueue {
     const { reveal, onPublished, onDropped, onFault } = this.context;
-    return new TopicQueue(new KafkaProducer(kafka, reveal), topic, {
+    return new TopicQueue(new KafkaThread(kafka, reveal), topic, {
       onPublished: (count) => onPublished(destination, kind, count),
       onDropped,
       onFault: (reason) => onFault(destination, kind, reason),

@@ -1,20 +1,17 @@
 import { messageOf } from '../model/problem.js';
 import { sleep } from '../sensors/sleep.js';
 import { withDeadline } from './connection.js';
-import {
-  countBatch,
-  LARGEST_BATCH_BYTES,
-  sizeOf,
-  type KafkaProducer,
-  type KafkaRecord,
-} from './kafka-producer.js';
+import { countBatch, sizeOf, type KafkaRecord } from './kafka-producer.js';
+import type { KafkaThread } from './kafka-thread.js';
 import { DeliveryError } from './sender.js';
 
 const MOST_QUEUED_BYTES = 32 * 1024 * 1024;
+/** A broker takes 1 MB by default. */
+const LARGEST_BATCH_BYTES = 512 * 1024;
 /** How long records wait for others to go with them. */
 const LINGER_MS = 100;
 const LONGEST_PAUSE_MS = 30_000;
-const FLUSH_WITHIN_MS = 2000;
+const FLUSH_WITHIN_MS = 5000;
 
 export interface QueueEvents {
   onPublished: (count: number) => void;
@@ -33,7 +30,7 @@ export class TopicQueue {
   private readonly stopper = new AbortController();
 
   constructor(
-    private readonly producer: Pick<KafkaProducer, 'write' | 'close'>,
+    private readonly producer: Pick<KafkaThread, 'write' | 'close'>,
     private readonly topic: string,
     private readonly events: QueueEvents,
   ) {}

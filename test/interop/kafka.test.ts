@@ -90,12 +90,21 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       rows: { topic: 'rows', groups: ['east'], targets: ['power'] },
       fields: { topic: 'fields', rules: ['t/pow*'] },
     };
-    const files = repository({ alarms: false }, { publish });
+    const sasl = { ...login('plain'), password: { secret: 'kafka' } };
+    const secrets = `--secrets=${tempFolder({ kafka: 'right' })}`;
+    const files = repository(
+      { alarms: false },
+      { brokers: [broker.brokers.secureLogin], tls: TRUST, sasl, publish },
+    );
     const repo = Repo.create(files);
-    const first = await startController(repo.folder);
+    const first = await startController(repo.folder, [secrets]);
     await postAmps(first.url, 1);
     await postAmps(first.url, 2, 'pdu2');
     await postAmps(first.url, 3, 'pdu1', 'spare');
+    for (const kind of ['rows', 'fields']) {
+      const name = `published_total{destination="bus",kind="${kind}"}`;
+      await eventually(async () => expect(await first.metric(name)).toBeGreaterThan(0));
+    }
     expect(await first.stop()).toBe(0);
 
     const onceFrom = Date.now();
@@ -103,13 +112,14 @@ describe.runIf(hasPeer('kafka'))('a real Kafka broker', () => {
       'run',
       repo.folder,
       '--once',
+      secrets,
       `--state=${first.state}`,
       '--receive-on=127.0.0.1',
     ]);
     expect(once.code).toBe(0);
     const onceTo = Date.now();
     const isLive = ({ time }) => Date.parse(time) < onceFrom || Date.parse(time) > onceTo;
-    const second = await startController(repo.folder, [], first.state);
+    const second = await startController(repo.folder, [secrets], first.state);
     const revision = repo.commit({ 'all.yaml': files['all.yaml'].replaceAll('> 10', '> 20') });
     await eventually(async () => expect((await second.get('status')).revision).toBe(revision));
     await postAmps(second.url, 4);

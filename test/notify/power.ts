@@ -10,6 +10,7 @@ function powerRule(name: string) {
     fields: { feed: { path: 'feed' }, amps: { path: 'amps', type: 'integer' } },
     triggers: {
       load: {
+        frequency: '1s',
         terms: [
           { name: 'high', when: '$amps > 10', then: { color: 'red', message: '$feed draws $amps A' } },
           { name: 'fine', then: { color: 'green' } },
