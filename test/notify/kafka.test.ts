@@ -1,10 +1,12 @@
 import { createServer } from 'node:net';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Recorder } from '../../src/controller/recorder.js';
 import { DeliveryError } from '../../src/notify/sender.js';
 import { TopicQueue } from '../../src/notify/topic-queue.js';
+import { openStore } from '../../src/store/store.js';
 import { eventually, startController } from '../support/cli.js';
-import { doc } from '../support/documents.js';
-import { Repo } from '../support/folders.js';
+import { desiredOf, doc } from '../support/documents.js';
+import { Repo, tempFolder } from '../support/folders.js';
 import { POWER, postAmps } from './power.js';
 import { deadline, listen, senderFor, unusedPort } from './support.js';
 
@@ -54,6 +56,20 @@ describe('a broker that is no good', () => {
     await eventually(async () => expect(await controller.metric('dropped_total{cause="publish"}')).toBe(3));
     expect(await controller.stop()).toBe(0);
   });
+});
+
+it('publishes while history is stopped', async () => {
+  const desired = await desiredOf({ 'power.yaml': POWER });
+  const store = openStore(tempFolder(), () => undefined);
+  onTestFinished(() => store.close());
+  store.history.isStopped = true;
+  const publisher = { publishBatch: vi.fn(), publishFields: vi.fn() };
+  const recorder = new Recorder(store.history, () => desired, publisher as never);
+  const [instance] = desired.instances.values();
+  recorder.recordBatch(instance.subscriptions[0], { type: 'restart', time: 1 });
+  recorder.recordFields(instance, 1, [{ keys: ['a'], fields: ['a', 16] }]);
+  expect(publisher.publishBatch).toHaveBeenCalledOnce();
+  expect(publisher.publishFields).toHaveBeenCalledOnce();
 });
 
 describe("a topic's queue", () => {
