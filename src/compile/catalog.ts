@@ -17,6 +17,7 @@ const NOUNS: Record<Kind, string> = {
   Rollout: 'rollout',
   Destination: 'destination',
   Blackout: 'blackout',
+  Report: 'report',
   SyslogPattern: 'syslog pattern',
   SyslogPatternSet: 'syslog pattern set',
   Component: 'component',

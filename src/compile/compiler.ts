@@ -15,6 +15,7 @@ import { checkMentions } from './mentions.js';
 import { Playbooks } from './playbooks.js';
 import { checkReads } from './reads.js';
 import { Report } from './report.js';
+import { checkReports } from './reports.js';
 import { checkRollout } from './rollout.js';
 import { compileTest, type CompiledTest } from './rule-tests.js';
 import { checkRule, type CheckedRule } from './rules.js';
@@ -76,6 +77,7 @@ export class Compiler {
     const library = { catalog, rules, schedules, tagging, binder, report };
     const depths = checkReads(library);
     const units = expandGroups(catalog, new Playbooks(library), this.devices, report);
+    checkReports(catalog, rules, units, report);
     const links = linkInstances(units.instances, library);
     const rollout = checkRollout(catalog, schedules, report);
     const alarms = compileAlarmPolicy(library);

@@ -6,6 +6,7 @@ import { DeviceGroupSpec, NetworkGroupSpec } from './kinds/device-group.js';
 import { DeviceSpec } from './kinds/device.js';
 import { FrequencyProfileSpec } from './kinds/frequency-profile.js';
 import { PlaybookSpec } from './kinds/playbook.js';
+import { ReportSpec } from './kinds/report.js';
 import { RolloutSpec } from './kinds/rollout.js';
 import { RuleTestSpec } from './kinds/rule-test.js';
 import { RuleSpec } from './kinds/rule.js';
@@ -33,6 +34,7 @@ export const specSchemas = {
   Rollout: RolloutSpec,
   Destination: DestinationSpec,
   Blackout: BlackoutSpec,
+  Report: ReportSpec,
   SyslogPattern: SyslogPatternSpec,
   SyslogPatternSet: SyslogPatternSetSpec,
   Component: ComponentSpec,

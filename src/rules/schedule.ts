@@ -71,12 +71,28 @@ export class Schedule {
     return this.known;
   }
 
-  private find(time: number): Stretch {
+  /** Its latest start up to and including `time`, and the first after that. Infinite where there is none. */
+  startsAround(time: number): { last: number; next: number } {
+    const first = this.roundBefore(Math.min(time, this.endMs)) - (this.spec.days ? WEEKDAYS.length : 0);
+    let last = -Infinity;
+    for (const on of this.startsFrom(Math.max(0, first))) {
+      if (on.toMillis() > time) return { last, next: on.toMillis() };
+      last = on.toMillis();
+    }
+    return { last, next: Infinity };
+  }
+
+  private *startsFrom(firstRound: number): Generator<DateTime> {
     const { every, days } = this.spec;
-    for (let round = this.roundBefore(time); every !== undefined || round === 0; round += 1) {
+    for (let round = firstRound; every !== undefined || round === 0; round += 1) {
       const on = this.startOf(round);
-      if (!on.isValid || on.toMillis() >= this.endMs) break;
-      if (days && !days.some((day) => WEEKDAYS.indexOf(day) + 1 === on.weekday)) continue;
+      if (!on.isValid || on.toMillis() >= this.endMs) return;
+      if (!days || days.some((day) => WEEKDAYS.indexOf(day) + 1 === on.weekday)) yield on;
+    }
+  }
+
+  private find(time: number): Stretch {
+    for (const on of this.startsFrom(this.roundBefore(time))) {
       if (time < on.toMillis()) return { isOn: false, from: time, until: on.toMillis() };
       const until = this.endOf(on);
       if (time < until) return { isOn: true, from: time, until };

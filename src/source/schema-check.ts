@@ -52,6 +52,15 @@ export function checkSchema(
   return describeAll(validate.errors ?? []);
 }
 
+/** A check of data that is no document, such as the body of a request. */
+export function checkerOf(schema: object): (data: unknown) => SchemaFault[] {
+  let validate: ValidateFunction | undefined;
+  return (data) => {
+    validate ??= ajv.compile(schema);
+    return validate(data) ? [] : describeAll(validate.errors ?? []);
+  };
+}
+
 function typesOf(error: ErrorObject): string[] {
   return String(error.params.type).split(',');
 }
@@ -147,6 +156,7 @@ function requirement(error: ErrorObject): string {
   }
   if (keyword === 'minLength' || keyword === 'minItems') return 'must not be empty.';
   if (keyword === 'maxLength') return `may be ${limit} characters at most.`;
+  if (keyword === 'maxItems') return `may have ${limit} items at most.`;
   if (keyword === 'minimum') return `must be ${limit} or more.`;
   if (keyword === 'maximum') return `must be ${limit} or less.`;
   return `${error.message ?? 'is not valid'}.`;

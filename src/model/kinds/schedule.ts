@@ -25,6 +25,6 @@ export const ScheduleSpec = closed(
     ),
     end: Type.Optional(dateTime('Nothing starts from then on. What has started runs its `duration`.')),
   },
-  'Stretches of time, for playbook instances, tagging terms and freezes.',
+  'Stretches of time, for playbook instances, tagging terms, freezes, blackouts and reports.',
 );
 export type ScheduleSpec = Static<typeof ScheduleSpec>;
