@@ -5,6 +5,7 @@ import { addAccessCommands } from './usage/access.js';
 import { addClientCommands } from './usage/client.js';
 import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
+import { addReportCommands } from './usage/report.js';
 import { addRepositoryCommands } from './usage/repository.js';
 import { addSensorCommands } from './usage/sensors.js';
 
@@ -20,6 +21,7 @@ export function createProgram(): Command {
   addClientCommands(program);
   addAlarmCommands(program);
   addExportCommand(program);
+  addReportCommands(program);
   addAccessCommands(program);
   return program;
 }

@@ -16,7 +16,10 @@ export interface ReportList {
 }
 
 async function call(options: ClientOptions, method: string, path: string, body?: object): Promise<Response> {
-  const progress = setInterval(() => console.error('The controller is still working on it.'), PROGRESS_EVERY_MS);
+  const progress = setInterval(
+    () => console.error('The controller is still working on it.'),
+    PROGRESS_EVERY_MS,
+  );
   try {
     const response = await request(options, `/api/v1/reports${path}`, {
       method,
@@ -39,7 +42,12 @@ export async function fetchFile(options: ClientOptions, path: string, body?: obj
   return Buffer.from(content);
 }
 
-export async function fetchEntry(options: ClientOptions, method: string, path: string, body?: object): Promise<ReportEntry> {
+export async function fetchEntry(
+  options: ClientOptions,
+  method: string,
+  path: string,
+  body?: object,
+): Promise<ReportEntry> {
   const response = await call(options, method, path, body);
   const entry = await jsonOf(response);
   if (isRecord(entry) && 'deliveries' in entry) return entry as ReportEntry;

@@ -3,6 +3,7 @@ import { ensureToken } from '../access/first-token.js';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
 import { messageOf } from '../model/problem.js';
+import { Reports } from '../reports/reports.js';
 import { startServer, type Address, type ServerOptions } from '../server/server.js';
 
 export interface ServeOptions extends Pick<ServerOptions, 'webhook' | 'tls' | 'trustProxy'> {
@@ -24,9 +25,11 @@ export async function serve(controller: Controller, options: ServeOptions): Prom
   const accounts = new Accounts(stateFolder, ensureToken(stateFolder), (error) =>
     log.error(`a session cannot be saved: ${messageOf(error)}`),
   );
+  const reports = await Reports.open(controller, log);
   const server = await startServer(controller, {
     ...options.listen,
     accounts,
+    reports,
     log,
     webhook,
     tls,
@@ -34,6 +37,7 @@ export async function serve(controller: Controller, options: ServeOptions): Prom
   });
   try {
     log.info({ url: server.url, state: stateFolder }, 'listening');
+    reports.start();
     // The first look may hang on a remote, and a signal must not wait for it.
     const started = controller.start(options).then(() => true);
     if (await Promise.race([started, ended])) options.onStarted?.(server.url);
@@ -41,6 +45,7 @@ export async function serve(controller: Controller, options: ServeOptions): Prom
     log.info('stopping');
   } finally {
     await server.close();
+    await reports.stop();
     accounts.close();
   }
 }

@@ -71,9 +71,20 @@ export function checkReports(
 }
 
 function checkSettings(resource: Resource<'Report'>, catalog: Catalog, units: Units, report: Report): void {
-  const { groups = [], period, formats = [], schedules = [], destinations = [], snapshots = [] } = resource.spec;
+  const {
+    groups = [],
+    period,
+    formats = [],
+    schedules = [],
+    destinations = [],
+    snapshots = [],
+  } = resource.spec;
   for (const [index, name] of groups.entries()) {
-    if (units.groups.has(name) || catalog.isBroken('DeviceGroup', name) || catalog.isBroken('NetworkGroup', name))
+    if (
+      units.groups.has(name) ||
+      catalog.isBroken('DeviceGroup', name) ||
+      catalog.isBroken('NetworkGroup', name)
+    )
       continue;
     const hint = report.suggest(name, units.groups.keys(), 'Add it, or remove it here.');
     report.error({ resource, path: ['groups', index] }, `group ${quote(name)} does not exist. ${hint}`);

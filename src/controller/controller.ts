@@ -116,6 +116,10 @@ export class Controller {
     return this.alarmWatcher.alarms;
   }
 
+  get reveal(): Job['reveal'] {
+    return this.options.reveal;
+  }
+
   get statusBranchError(): string | undefined {
     return this.reporter.error;
   }

@@ -17,6 +17,7 @@ const FOLDERS: Record<Kind, string> = {
   Rollout: 'rollout',
   Destination: 'alarms',
   Blackout: 'alarms',
+  Report: 'reports',
   SyslogPattern: 'syslog',
   SyslogPatternSet: 'syslog',
   Component: 'components',

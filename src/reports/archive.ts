@@ -33,7 +33,10 @@ export class Archive {
       try {
         if (item.name.endsWith(PARTIAL)) await rm(path, { recursive: true });
         else if (item.isDirectory())
-          this.byId.set(item.name, { ...(await readJson(join(path, ENTRY_FILE), ReportEntry)), id: item.name });
+          this.byId.set(item.name, {
+            ...(await readJson(join(path, ENTRY_FILE), ReportEntry)),
+            id: item.name,
+          });
       } catch (error) {
         this.log.warn(`the stored report ${path} is passed over: ${messageOf(error)}`);
       }
@@ -79,7 +82,10 @@ export class Archive {
     const path = join(this.folder, id);
     return this.inTurn(async () => {
       // On a full disk a rename may fail, just when the space is needed.
-      const doomed = await rename(path, path + PARTIAL).then(() => path + PARTIAL, () => path);
+      const doomed = await rename(path, path + PARTIAL).then(
+        () => path + PARTIAL,
+        () => path,
+      );
       await rm(doomed, { recursive: true, force: true }).catch((error: unknown) => {
         throw new DiskError(error);
       });
@@ -89,14 +95,17 @@ export class Archive {
 
   /** Keeps the newest of those that are like `entry`, and any whose mail has yet to go. */
   async prune({ report, by }: ReportEntry, keep: number): Promise<void> {
-    const alike = this.entries().filter((each) => each.report === report && (each.by === null) === (by === null));
+    const alike = this.entries().filter(
+      (each) => each.report === report && (each.by === null) === (by === null),
+    );
     for (const entry of alike.slice(keep)) {
       if (!entry.deliveries.some(({ state }) => state === 'pending')) await this.remove(entry);
     }
   }
 
   async read(entry: ReportEntry, format: ReportFormat): Promise<Buffer> {
-    if (format !== 'json' && !entry.formats.includes(format)) return render(await this.document(entry), format);
+    if (format !== 'json' && !entry.formats.includes(format))
+      return render(await this.document(entry), format);
     try {
       return await readFile(join(this.folder, entry.id, `report.${format}`));
     } catch (error) {

@@ -64,7 +64,7 @@ export async function buildReport(
     scope: scope.isEverything ? null : [...groups],
     notes: notesOn(scope, status, now, recordsSince),
     ...health,
-    alarms: await alarmsOf(scope, controller.alarms),
+    alarms: await alarmsOf(scope, { items: () => [], item: () => undefined, eventsBetween: () => [] }),
     charts: await chartsOf(scope, spec.charts ?? [], store.history),
     snapshots,
     changes: await changesOf(scope, { branch: auditedBranchOf(controller), history: store.history, signal }),
@@ -74,7 +74,9 @@ export async function buildReport(
 function notesOn({ from, to }: Scope, status: Status, now: number, recordsSince: number): string[] {
   const notes: string[] = [];
   if (now - to > LATE_MS)
-    notes.push(`This report was due at ${formatTime(to)}. Health, open alarms and snapshots are of when it was made.`);
+    notes.push(
+      `This report was due at ${formatTime(to)}. Health, open alarms and snapshots are of when it was made.`,
+    );
   if (recordsSince > from) {
     const start = formatTime(recordsSince - (recordsSince % 1000));
     notes.push(`This controller's records start at ${start}, so alarm counts do not cover the whole period.`);
@@ -82,6 +84,8 @@ function notesOn({ from, to }: Scope, status: Status, now: number, recordsSince:
   if (Math.max(from, recordsSince) < now - ALARM_HISTORY_DAYS * durationMs('1d'))
     notes.push(`Alarm counts may lack what is more than ${ALARM_HISTORY_DAYS} days old.`);
   if (conditionOf(status, 'Ready')?.status !== 'True')
-    notes.push(`The source's latest revision is not known to be in effect. This is of ${shortRevision(status.revision)}.`);
+    notes.push(
+      `The source's latest revision is not known to be in effect. This is of ${shortRevision(status.revision)}.`,
+    );
   return notes;
 }

@@ -5,7 +5,15 @@ import { plural } from '../model/text.js';
 import { REPORT_VERSION, type AlarmCount, type ReportDocument, type Some } from './document.js';
 import { alarmName, countName, rowName } from './formats/phrases.js';
 
-export const DIFF_SECTIONS = ['groups', 'devices', 'health', 'alarms', 'alarmCounts', 'fields', 'charts'] as const;
+export const DIFF_SECTIONS = [
+  'groups',
+  'devices',
+  'health',
+  'alarms',
+  'alarmCounts',
+  'fields',
+  'charts',
+] as const;
 export type DiffSection = (typeof DIFF_SECTIONS)[number];
 
 export type Values = Record<string, string | number | boolean | null>;
@@ -84,7 +92,21 @@ const LISTS_OF: Record<DiffSection, (report: ReportDocument) => Lists> = {
   },
   alarms: ({ alarms }) => {
     const facts = factsOf(alarms.open, (alarm) => {
-      const { id, type, group, instance, device, rule, trigger, keys, severity, state, stale, count, message } = alarm;
+      const {
+        id,
+        type,
+        group,
+        instance,
+        device,
+        rule,
+        trigger,
+        keys,
+        severity,
+        state,
+        stale,
+        count,
+        message,
+      } = alarm;
       const subject = { id, type, group, instance, device, rule, trigger, keys };
       return { name: alarmName(alarm), subject, values: { severity, state, stale, count, message } };
     });
@@ -138,7 +160,8 @@ function changeOf({ values: before }: Fact, { name, subject, values: after }: Fa
   const names = [...new Set([...Object.keys(before), ...Object.keys(after)])];
   const differing = names.filter((key) => own(before, key) !== own(after, key));
   if (differing.length === 0) return [];
-  const part = (values: Values): Values => Object.fromEntries(differing.map((key) => [key, own(values, key) ?? null]));
+  const part = (values: Values): Values =>
+    Object.fromEntries(differing.map((key) => [key, own(values, key) ?? null]));
   return [{ change: 'changed', name, subject, before: part(before), after: part(after) }];
 }
 
@@ -159,7 +182,10 @@ function compare(earlier: Lists, later: Lists, notes: string[]): Difference[] {
         differences.push({ change: 'removed', name, subject, before: values, after: null });
     }
     const cut = [old, next].filter((side) => side?.isCut).length;
-    if (cut > 0) notes.push(`The ${list} are cut short in ${plural(cut, 'report')}, so some differences may be missing.`);
+    if (cut > 0)
+      notes.push(
+        `The ${list} are cut short in ${plural(cut, 'report')}, so some differences may be missing.`,
+      );
   }
   const order = ['added', 'changed', 'removed'];
   return differences.sort((left, right) => order.indexOf(left.change) - order.indexOf(right.change));
@@ -169,7 +195,11 @@ function sideOf({ report, time, from, to, revision, scope, health }: ReportDocum
   return { report, time, from, to, revision, scope, health };
 }
 
-export async function diffReports(before: ReportDocument, after: ReportDocument, pause: Pause): Promise<ReportDiff> {
+export async function diffReports(
+  before: ReportDocument,
+  after: ReportDocument,
+  pause: Pause,
+): Promise<ReportDiff> {
   const notes: string[] = [];
   const lengthOf = ({ from, to }: ReportDocument): number => Date.parse(to) - Date.parse(from);
   if (Date.parse(before.time) > Date.parse(after.time)) notes.push('The first report is the newer one.');

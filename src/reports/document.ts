@@ -1,4 +1,13 @@
-import { Type, type Static, type TArray, type TInteger, type TNull, type TObject, type TSchema, type TUnion } from '@sinclair/typebox';
+import {
+  Type,
+  type Static,
+  type TArray,
+  type TInteger,
+  type TNull,
+  type TObject,
+  type TSchema,
+  type TUnion,
+} from '@sinclair/typebox';
 import { SEVERITIES } from '../model/alarm.js';
 import { COLORS } from '../model/health.js';
 

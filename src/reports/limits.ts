@@ -1,3 +1,4 @@
+import { shorten } from '../notify/digest.js';
 import type { Some } from './document.js';
 
 /** In any list of the JSON. */
@@ -20,6 +21,6 @@ export function shownOf<Item>(list: Some<Item>): Some<Item> {
   return firstOf(list.items, MOST_SHOWN, totalOf(list));
 }
 
-export function clip(text: string, most = LONGEST_TEXT): string {
-  return text.length > most ? `${text.slice(0, most).replace(/[\ud800-\udbff]$/, '')}...` : text;
+export function clip(text: string): string {
+  return shorten(text, LONGEST_TEXT);
 }

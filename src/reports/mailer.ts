@@ -105,7 +105,8 @@ export class Mailer {
   private async send(entry: ReportEntry, { id, destination }: Delivery): Promise<string[]> {
     const { archive, reveal, destinationOf } = this.context;
     const email = destinationOf(destination)?.spec.email;
-    if (!email) throw new DeliveryError(`there is no longer a Destination ${quote(destination)} with "email".`);
+    if (!email)
+      throw new DeliveryError(`there is no longer a Destination ${quote(destination)} with "email".`);
     const attachments: Mail['attachments'] = [];
     for (const format of entry.formats) {
       const content = await archive.read(entry, format);
@@ -113,7 +114,9 @@ export class Mailer {
     }
     const remarks: string[] = [];
     const submit = (mail: Omit<Mail, 'id'>): Promise<void> =>
-      this.withDeadline((signal) => sendMail(email, { id, ...mail }, reveal, signal, (text) => remarks.push(text)));
+      this.withDeadline((signal) =>
+        sendMail(email, { id, ...mail }, reveal, signal, (text) => remarks.push(text)),
+      );
     try {
       await submit({ ...mailText(entry, true), attachments });
     } catch (error) {
@@ -149,7 +152,10 @@ export class Mailer {
       const backoff = this.unsaved.get(entry) ?? new Backoff();
       backoff.fail();
       this.unsaved.set(entry, backoff);
-      this.context.log.error({ id: entry.id }, `the state of a report's mail cannot be saved: ${messageOf(error)}`);
+      this.context.log.error(
+        { id: entry.id },
+        `the state of a report's mail cannot be saved: ${messageOf(error)}`,
+      );
     }
   }
 }

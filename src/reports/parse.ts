@@ -18,7 +18,9 @@ export function parseReport(text: string, origin: string): ReportDocument {
   }
   if (!isRecord(data) || data.format !== 'plumbline-report') throw refuse(`is not a report. ${advice}`);
   if (typeof data.version === 'number' && data.version > REPORT_VERSION)
-    throw refuse(`has format version ${data.version}, and this release reads ${REPORT_VERSION}. Upgrade Plumbline.`);
+    throw refuse(
+      `has format version ${data.version}, and this release reads ${REPORT_VERSION}. Upgrade Plumbline.`,
+    );
   check ??= TypeCompiler.Compile(ReportDocument);
   if (check.Check(data)) return data;
   const { path = '', message = '' } = check.Errors(data).First() ?? {};

@@ -44,19 +44,28 @@ export class Reports {
     this.archive = new Archive(folder, log);
     this.timetable = new Timetable(join(folder, 'timetable.json'), log);
     this.scheduler = new Scheduler(this.timetable, (order) => this.runScheduled(order), log, signal);
-    this.mailer = new Mailer({ archive: this.archive, destinationOf, reveal: controller.reveal, log, signal });
+    this.mailer = new Mailer({
+      archive: this.archive,
+      destinationOf,
+      reveal: controller.reveal,
+      log,
+      signal,
+    });
     this.runs = new SerialTask(() => this.runDue(), onError);
     this.mails = new SerialTask(() => this.mailer.tick(), onError);
   }
 
-  /** Nothing is made or sent until the controller runs a revision. */
-  static async start(controller: Controller, log: Logger): Promise<Reports> {
+  static async open(controller: Controller, log: Logger): Promise<Reports> {
     const reports = new Reports(controller, log);
     await reports.archive.load();
     await reports.timetable.load();
     for (const entry of reports.archive.entries().reverse()) reports.mailer.add(entry);
-    reports.ticker = setInterval(() => reports.tick(), TICK_MS);
     return reports;
+  }
+
+  /** Nothing is made or sent until the controller runs a revision. */
+  start(): void {
+    this.ticker = setInterval(() => this.tick(), TICK_MS);
   }
 
   async stop(): Promise<void> {
@@ -99,14 +108,25 @@ export class Reports {
 
   private async runScheduled(order: Required<Order>): Promise<void> {
     const id = reportId(order.report, order.dueAt, hash('sha256', order.report ?? ''));
-    if (!this.archive.get(id)) await this.store(id, order, await this.build(order, this.stopper.signal), null);
+    if (!this.archive.get(id))
+      await this.store(id, order, await this.build(order, this.stopper.signal), null);
   }
 
-  private async store(id: string, { spec }: Order, document: ReportDocument, by: string | null): Promise<ReportEntry> {
+  private async store(
+    id: string,
+    { spec }: Order,
+    document: ReportDocument,
+    by: string | null,
+  ): Promise<ReportEntry> {
     const { report, time, from, to, scope, health, alarms } = document;
-    const deliveries = [...new Set(spec.destinations)].map(
-      (destination): Delivery => ({ destination, id: randomUUID(), state: 'pending', attempts: 0, sentAt: null, error: null }),
-    );
+    const deliveries = [...new Set(spec.destinations)].map((destination): Delivery => ({
+      destination,
+      id: randomUUID(),
+      state: 'pending',
+      attempts: 0,
+      sentAt: null,
+      error: null,
+    }));
     const entry: ReportEntry = {
       id,
       report,

@@ -61,9 +61,13 @@ export class Scheduler {
   async runDue(now: number): Promise<void> {
     for (const [name, plan] of this.plans) {
       const slot = this.timetable.slots.get(name);
-      if (!slot || slot.dueAt === null || slot.dueAt > now || this.failures.get(name)?.backoff.isWaiting) continue;
+      if (!slot || slot.dueAt === null || slot.dueAt > now || this.failures.get(name)?.backoff.isWaiting)
+        continue;
       // Any number of missed starts become one run, for the latest.
-      const dueAt = Math.max(slot.dueAt, ...plan.schedules.map((schedule) => schedule.startsAround(now).last));
+      const dueAt = Math.max(
+        slot.dueAt,
+        ...plan.schedules.map((schedule) => schedule.startsAround(now).last),
+      );
       try {
         await this.run({ report: name, spec: plan.resource.spec, dueAt });
       } catch (error) {

@@ -22,7 +22,10 @@ export interface Scope {
 
 type RowChoice = ChartSpec | SnapshotSpec;
 
-export function choosesInstance(choice: RowChoice, { rule, device }: { rule: string; device: string }): boolean {
+export function choosesInstance(
+  choice: RowChoice,
+  { rule, device }: { rule: string; device: string },
+): boolean {
   return rule === choice.rule && (choice.devices?.includes(device) ?? true);
 }
 

@@ -45,7 +45,9 @@ export class Timetable {
       this.saved = JSON.stringify(file);
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return;
-      this.log.error(`${this.path} cannot be read, so reports that were missed do not run: ${messageOf(error)}`);
+      this.log.error(
+        `${this.path} cannot be read, so reports that were missed do not run: ${messageOf(error)}`,
+      );
     }
   }
 

@@ -1,17 +1,11 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { readAudit } from '../audit/audit.js';
+import type { AuditedBranch } from '../audit/branch.js';
 import { DEFAULT_AUDIT_LIMIT, EVENT_OUTCOMES, INTERVENTIONS, MOST_AUDIT_ENTRIES } from '../audit/entry.js';
 import { UserError } from '../model/problem.js';
 import { choice, closed } from '../model/schema.js';
-import type { GitLocation } from '../source/git/discover.js';
 import { spanOf, spanQuery } from './filters.js';
-
-export interface AuditedBranch {
-  location: GitLocation;
-  head: string;
-  statusBranch?: string;
-}
 
 const time = Type.String({ format: 'date-time' });
 

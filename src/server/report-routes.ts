@@ -1,4 +1,4 @@
-import { Type, type Static, type TSchema } from '@sinclair/typebox';
+import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import type { Caller } from '../access/caller.js';
 import { pauses } from '../audit/pause.js';
@@ -32,7 +32,10 @@ const viewer = { access: 'viewer', byGroup: true } as const;
 const operator = { access: 'operator', byGroup: true } as const;
 
 const format = Type.Optional(choice(REPORT_FORMATS, 'Default `json`.'));
-const wish = { report: Type.Optional(name('A Report. Without it, the body says what is wanted.')), ...reportContents };
+const wish = {
+  report: Type.Optional(name('A Report. Without it, the body says what is wanted.')),
+  ...reportContents,
+};
 const RenderBody = closed({ ...wish, format });
 const CreateBody = closed({
   ...wish,
@@ -57,7 +60,7 @@ const reportFile = {
 };
 
 /** A body is checked as a resource is, with the same messages. */
-const asResource: FastifySchemaCompiler<TSchema> = ({ schema }) => {
+const asResource: FastifySchemaCompiler<object> = ({ schema }) => {
   const check = checkerOf(schema);
   return (data: unknown) => {
     const value = data ?? {};
@@ -70,7 +73,12 @@ function refusal(statusCode: number, message: string): Error {
   return Object.assign(new Error(message), { statusCode });
 }
 
-function sendFile(reply: FastifyReply, type: keyof typeof CONTENT_TYPES, stem: string, content: Buffer): FastifyReply {
+function sendFile(
+  reply: FastifyReply,
+  type: keyof typeof CONTENT_TYPES,
+  stem: string,
+  content: Buffer,
+): FastifyReply {
   const filename = `${stem.replace(/[^\w.-]/g, '_')}.${type === 'text' ? 'txt' : type}`;
   return reply
     .type(CONTENT_TYPES[type])
@@ -81,10 +89,20 @@ function sendFile(reply: FastifyReply, type: keyof typeof CONTENT_TYPES, stem: s
     .send(content);
 }
 
-export function addReportRoutes(server: FastifyInstance, controller: Controller, reports: Reports, log: Logger): void {
-  const requests = new LongRequests(MOST_AT_ONCE, DEADLINE_MS, 'Ask for less, or give the report a schedule.');
+export function addReportRoutes(
+  server: FastifyInstance,
+  controller: Controller,
+  reports: Reports,
+  log: Logger,
+): void {
+  const requests = new LongRequests(
+    MOST_AT_ONCE,
+    DEADLINE_MS,
+    'Ask for less, or give the report a schedule.',
+  );
   const orderOf = (body: Wish, { caller }: FastifyRequest): Order => {
-    if (!controller.monitor.isRunning) throw refusal(409, 'no revision is running yet. See "plumbline status".');
+    if (!controller.monitor.isRunning)
+      throw refusal(409, 'no revision is running yet. See "plumbline status".');
     return orderFor(body, caller, controller.monitor.desired);
   };
 
@@ -94,7 +112,11 @@ export function addReportRoutes(server: FastifyInstance, controller: Controller,
       config: viewer,
       onRequest: requests.admit,
       validatorCompiler: asResource,
-      schema: { summary: 'Make a report, and store nothing', body: RenderBody, response: { 200: reportFile } },
+      schema: {
+        summary: 'Make a report, and store nothing',
+        body: RenderBody,
+        response: { 200: reportFile },
+      },
     },
     async (request, reply) => {
       const { format: type = 'json', ...body } = request.body;
@@ -110,7 +132,11 @@ export function addReportRoutes(server: FastifyInstance, controller: Controller,
       config: operator,
       onRequest: requests.admit,
       validatorCompiler: asResource,
-      schema: { summary: 'Make and store a report, and mail it if asked', body: CreateBody, response: { 201: ReportEntry } },
+      schema: {
+        summary: 'Make and store a report, and mail it if asked',
+        body: CreateBody,
+        response: { 201: ReportEntry },
+      },
     },
     async (request, reply) => {
       const order = orderOf(request.body, request);
@@ -137,7 +163,10 @@ function addListRoute(server: FastifyInstance, { monitor }: Controller, reports:
   );
   server.get<{ Querystring: Static<typeof ListQuery> }>(
     '/api/v1/reports',
-    { config: viewer, schema: { summary: 'Stored reports', querystring: ListQuery, response: { 200: page } } },
+    {
+      config: viewer,
+      schema: { summary: 'Stored reports', querystring: ListQuery, response: { 200: page } },
+    },
     ({ query, caller }) => {
       const isWanted = (report: string | null, groups: readonly string[] | null | undefined): boolean =>
         maySeeReport(caller, groups) &&
@@ -159,13 +188,22 @@ function addListRoute(server: FastifyInstance, { monitor }: Controller, reports:
   );
 }
 
-function addStoredRoutes(server: FastifyInstance, { archive }: Reports, requests: LongRequests, log: Logger): void {
+function addStoredRoutes(
+  server: FastifyInstance,
+  { archive }: Reports,
+  requests: LongRequests,
+  log: Logger,
+): void {
   const find = (id: string, caller: Caller): ReportEntry => {
     const entry = archive.get(id);
     if (entry && maySeeReport(caller, entry.scope)) return entry;
     throw refusal(404, `there is no stored report ${quote(id)}. See "plumbline report list".`);
   };
-  const content = { 'application/json': { schema: Type.Object({}) }, 'text/html': textual, 'text/plain': textual };
+  const content = {
+    'application/json': { schema: Type.Object({}) },
+    'text/html': textual,
+    'text/plain': textual,
+  };
 
   server.get<{ Querystring: Static<typeof DiffQuery> }>(
     '/api/v1/reports/diff',
@@ -192,7 +230,12 @@ function addStoredRoutes(server: FastifyInstance, { archive }: Reports, requests
     '/api/v1/reports/:id',
     {
       config: viewer,
-      schema: { summary: 'A stored report', params: IdParameter, querystring: FormatQuery, response: { 200: reportFile } },
+      schema: {
+        summary: 'A stored report',
+        params: IdParameter,
+        querystring: FormatQuery,
+        response: { 200: reportFile },
+      },
     },
     async ({ params, query: { format: type = 'json' }, caller }, reply) => {
       const entry = find(params.id, caller);
@@ -204,7 +247,11 @@ function addStoredRoutes(server: FastifyInstance, { archive }: Reports, requests
     '/api/v1/reports/:id',
     {
       config: operator,
-      schema: { summary: 'Remove a stored report, with mail that has not gone', params: IdParameter, response: { 200: ReportEntry } },
+      schema: {
+        summary: 'Remove a stored report, with mail that has not gone',
+        params: IdParameter,
+        response: { 200: ReportEntry },
+      },
     },
     async ({ params, caller }) => {
       const entry = find(params.id, caller);

@@ -3,17 +3,20 @@ import swagger from '@fastify/swagger';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { Accounts } from '../access/accounts.js';
 import { Refusal } from '../access/refusal.js';
+import { auditedBranchOf } from '../audit/branch.js';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
 import { quote } from '../model/text.js';
+import type { Reports } from '../reports/reports.js';
 import { addAlarmRoutes } from './alarm-routes.js';
 import { addAccountRoutes } from './account-routes.js';
-import { addAuditRoute, type AuditedBranch } from './audit-route.js';
+import { addAuditRoute } from './audit-route.js';
 import { followCertificate, readCertificate, type TlsFiles } from './certificate.js';
 import { addControlRoutes } from './control-routes.js';
 import { addGuard, SESSION_COOKIE, withAccess } from './guard.js';
 import { addIngestRoute } from './ingest-route.js';
+import { addReportRoutes } from './report-routes.js';
 import { addApiRoutes } from './routes.js';
 import { addSessionRoutes } from './session-routes.js';
 import { addWebhookRoute, type WebhookOptions } from './webhooks.js';
@@ -25,6 +28,7 @@ export interface Address {
 
 export interface ServerOptions extends Address {
   accounts: Accounts;
+  reports: Reports;
   log: Logger;
   webhook?: WebhookOptions;
   tls?: TlsFiles;
@@ -35,7 +39,7 @@ export interface ServerOptions extends Address {
 /** Serves the API, which never changes the desired state. */
 export async function startServer(
   controller: Controller,
-  { host, port, accounts, log, webhook, tls, trustProxy }: ServerOptions,
+  { host, port, accounts, reports, log, webhook, tls, trustProxy }: ServerOptions,
 ): Promise<{ url: string; close: () => Promise<void> }> {
   const certificate = tls && (await readCertificate(tls));
   // An unknown filter is refused: to drop it would answer another question than the one asked.
@@ -85,6 +89,7 @@ export async function startServer(
   addAlarmRoutes(server, controller.alarms);
   await addIngestRoute(server, controller.monitor);
   addAuditRoute(server, () => auditedBranchOf(controller));
+  addReportRoutes(server, controller, reports, log);
   if (tls && certificate) {
     const listener = server.server as TlsServer;
     const stop = followCertificate(tls, certificate, ({ pems }) => listener.setSecureContext(pems), log);
@@ -98,13 +103,6 @@ export async function startServer(
     const cause = codeOf(error) === 'EADDRINUSE' ? 'the port is in use' : messageOf(error);
     throw new UserError(`cannot listen on ${host}:${port}: ${cause}. Choose another with --listen.`);
   }
-}
-
-function auditedBranchOf(controller: Controller): AuditedBranch | undefined {
-  const { statusLocation: location, statusBranch, isLiveFiles } = controller.source;
-  const { revision, attemptedRevision } = controller.status();
-  const head = attemptedRevision ?? revision;
-  return location && head !== null && !isLiveFiles ? { location, head, statusBranch } : undefined;
 }
 
 function describe(error: FastifyError, bodyLimit: number): string {

@@ -32,7 +32,10 @@ interface CreateOptions extends OutputOptions {
   to?: string[];
 }
 
-function formatOf<Format extends string>({ format, out = '' }: OutputOptions, formats: readonly [Format, ...Format[]]): Format {
+function formatOf<Format extends string>(
+  { format, out = '' }: OutputOptions,
+  formats: readonly [Format, ...Format[]],
+): Format {
   const wanted = format ?? extname(out).slice(1).toLowerCase();
   return formats.find((each) => each === wanted) ?? formats[0];
 }
@@ -54,7 +57,8 @@ export async function create(report: string | undefined, options: CreateOptions)
   const { group: groups, period, chart: charts, snapshot: snapshots, save, send, to: destinations } = options;
   const wish = { report, groups, period, charts, snapshots };
   const format = formatOf(options, REPORT_FORMATS);
-  if (!save && !send && !destinations) return deliver(await fetchFile(options, '/render', { ...wish, format }), options);
+  if (!save && !send && !destinations)
+    return deliver(await fetchFile(options, '/render', { ...wish, format }), options);
 
   const formats = options.format === undefined ? undefined : [format];
   const entry = await fetchEntry(options, 'POST', '', { ...wish, formats, send, destinations });
@@ -76,10 +80,14 @@ export async function list(report: string | undefined, options: ClientOptions): 
     const mail = deliveries.map(describeDelivery).join('; ') || '-';
     return [id, scope ? listSome(scope, 3) : 'all', by ?? 'schedule', describeHealth(health), mail];
   });
-  print(rows.length > 0 ? table([['ID', 'GROUPS', 'BY', 'HEALTH', 'MAIL'], ...rows]) : 'No reports are stored.');
+  print(
+    rows.length > 0 ? table([['ID', 'GROUPS', 'BY', 'HEALTH', 'MAIL'], ...rows]) : 'No reports are stored.',
+  );
   const plans = scheduled.map(({ report: name, dueAt, error }) => {
     if (dueAt === null) return `${name} has no further start.`;
-    return error === null ? `${name} is due at ${dueAt}.` : `${name} was due at ${dueAt}, and fails: ${error}`;
+    return error === null
+      ? `${name} is due at ${dueAt}.`
+      : `${name} was due at ${dueAt}, and fails: ${error}`;
   });
   if (plans.length > 0) print(['', ...plans.map(printable)]);
   return 0;
@@ -96,7 +104,11 @@ export async function remove(id: string, options: ClientOptions): Promise<number
 }
 
 export async function diff(before: string, after: string, options: OutputOptions): Promise<number> {
-  const difference = await diffReports(await load(before, options), await load(after, options), pauses(undefined));
+  const difference = await diffReports(
+    await load(before, options),
+    await load(after, options),
+    pauses(undefined),
+  );
   return deliver(await renderDiff(difference, formatOf(options, DIFF_FORMATS)), options);
 }
 

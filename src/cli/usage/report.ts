@@ -44,7 +44,12 @@ function addOutput(command: Command, formats: readonly string[]): Command {
 }
 
 export function addReportCommands(program: Command): void {
-  const report = addCommand(program, 'report', 'make, list, download and compare reports', 'report create --group edge --out edge.html');
+  const report = addCommand(
+    program,
+    'report',
+    'make, list, download and compare reports',
+    'report create --group edge --out edge.html',
+  );
   const create = addClient(
     report,
     'create',
@@ -56,7 +61,11 @@ export function addReportCommands(program: Command): void {
     .option('--group <name>', 'only this group; may be repeated', addName)
     .option('--period <duration>', "how far it looks back (default: the Report's, else 24h)", parsePeriod)
     .option('--chart <topic/rule/field>', 'draw this field; may be repeated', addChart)
-    .option('--snapshot <topic/rule[/field]>', 'list these fields as they are now; may be repeated', addSnapshot)
+    .option(
+      '--snapshot <topic/rule[/field]>',
+      'list these fields as they are now; may be repeated',
+      addSnapshot,
+    )
     .option('--save', 'store it on the controller, and print its id')
     .option('--send', "store it, and mail it to the Report's destinations")
     .option('--to <destination>', 'store it, and mail it to this Destination; may be repeated', addName)
@@ -69,7 +78,12 @@ export function addReportCommands(program: Command): void {
   addOutput(get, REPORT_FORMATS)
     .argument('<id>', "its id, or a Report's name for its newest")
     .action(lazily(async () => (await load()).get));
-  const diff = addClient(report, 'diff', 'show the difference between two reports', 'report diff monday.json tuesday.json');
+  const diff = addClient(
+    report,
+    'diff',
+    'show the difference between two reports',
+    'report diff monday.json tuesday.json',
+  );
   addOutput(diff, ['text', 'json', 'html'])
     .argument('<before>', "a JSON file, the id of a stored report, or a Report's name for its newest")
     .argument('<after>', 'another')

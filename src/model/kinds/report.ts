@@ -32,7 +32,9 @@ export const reportContents = {
   groups: Type.Optional(
     Type.Array(name(), { minItems: 1, description: 'Device or network groups. Default: everything.' }),
   ),
-  period: Type.Optional(duration(`How far it looks back, from \`1m\` to \`366d\`. Default \`${DEFAULT_PERIOD}\`.`)),
+  period: Type.Optional(
+    duration(`How far it looks back, from \`1m\` to \`366d\`. Default \`${DEFAULT_PERIOD}\`.`),
+  ),
   charts: Type.Optional(
     Type.Array(ChartSpec, { maxItems: MOST_PANELS, description: 'Fields to draw over the period.' }),
   ),
@@ -52,7 +54,9 @@ export const ReportSpec = closed(
       }),
     ),
     schedules: Type.Optional(Type.Array(name(), { description: 'It runs each time one of these starts.' })),
-    destinations: Type.Optional(Type.Array(name(), { description: 'Destinations with `email` that get it.' })),
+    destinations: Type.Optional(
+      Type.Array(name(), { description: 'Destinations with `email` that get it.' }),
+    ),
     keep: Type.Optional(
       Type.Integer({
         minimum: 1,

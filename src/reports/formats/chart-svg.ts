@@ -50,17 +50,24 @@ export function swatch(position: number): Markup {
 
 function scaleOf(low: number, high: number, start: number, end: number): Scale {
   // Halves, so that the largest numbers do not overflow.
-  return (value) => Math.round(10 * (start + ((value / 2 - low / 2) / (high / 2 - low / 2)) * (end - start))) / 10;
+  return (value) =>
+    Math.round(10 * (start + ((value / 2 - low / 2) / (high / 2 - low / 2)) * (end - start))) / 10;
 }
 
 function pointsOf({ points }: Line, from: number, to: number): Point[] {
   const thinner = new Thinner(from, to, MOST_POINTS_DRAWN);
-  for (const [time, value] of points) thinner.add({ time: Date.parse(time), value: value === null ? null : Number(value) });
+  for (const [time, value] of points)
+    thinner.add({ time: Date.parse(time), value: value === null ? null : Number(value) });
   return thinner.points();
 }
 
 /** A sample with a gap on both sides is a dot, as a line of one point would not be seen. */
-function pathsOf(points: readonly Point[], isContinuous: boolean, x: Scale, y: Scale): { strokes: string; dots: string } {
+function pathsOf(
+  points: readonly Point[],
+  isContinuous: boolean,
+  x: Scale,
+  y: Scale,
+): { strokes: string; dots: string } {
   const runs: string[][] = [[]];
   for (const { time, value } of points) {
     if (value === null || !isContinuous) runs.push([]);
@@ -83,7 +90,10 @@ function valueTicks(min: number, max: number): number[] {
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const [first, last] = [Math.floor(low / step), Math.ceil(high / step)];
-  const ticks = Array.from({ length: Math.min(10, last - first + 1) }, (_, position) => (first + position) * step);
+  const ticks = Array.from(
+    { length: Math.min(10, last - first + 1) },
+    (_, position) => (first + position) * step,
+  );
   return ticks.length > 1 && ticks.every(Number.isFinite) ? ticks : [low, high];
 }
 
@@ -94,7 +104,10 @@ function valueLabels(ticks: readonly number[]): string[] {
   const digits = Math.floor(Math.log10(largest)) - Math.floor(Math.log10(1.001 * step)) + 1;
   const maximumSignificantDigits = Math.max(1, Math.min(12, digits || 1));
   const isExtreme = largest >= 1e15 || largest < 1e-3;
-  const format = new Intl.NumberFormat('en', { notation: isExtreme ? 'scientific' : 'compact', maximumSignificantDigits });
+  const format = new Intl.NumberFormat('en', {
+    notation: isExtreme ? 'scientific' : 'compact',
+    maximumSignificantDigits,
+  });
   return ticks.map((tick) => format.format(tick + 0).replace(/B$/, 'G'));
 }
 

@@ -28,7 +28,8 @@ export function* csvPieces({ snapshots }: ReportDocument): Generator<string> {
   for (const { rule, fields, rows } of snapshots) {
     for (const { time, group, instance, device, keys, fields: values, unknown } of rows.items) {
       const row = [time, group, instance, device, rule, describeKeys(keys)];
-      for (const field of fields.length > 0 ? fields : ['']) yield lineOf([...row, field, own(values, field), unknown]);
+      for (const field of fields.length > 0 ? fields : [''])
+        yield lineOf([...row, field, own(values, field), unknown]);
     }
     if (rows.more > 0) yield lineOf(['', '', '', '', rule, '', '', '', `and ${rows.more} more rows`]);
   }

@@ -22,11 +22,15 @@ const NO_DIFFERENCES = 'No differences.';
 function detailsOf({ before, after }: Difference): string[] {
   const entries = Object.entries(after ?? before ?? {});
   if (!before || !after)
-    return entries.filter(([, value]) => value !== null).map(([name, value]) => `${name}: ${describeValue(value)}`);
+    return entries
+      .filter(([, value]) => value !== null)
+      .map(([name, value]) => `${name}: ${describeValue(value)}`);
   return entries.map(([name, value]) => {
     const [old, next] = [own(before, name), value].map(describeValue);
     // Rounding must not hide the change.
-    return old === next ? `${name}: ${JSON.stringify(own(before, name))} → ${JSON.stringify(value)}` : `${name}: ${old ?? ''} → ${next ?? ''}`;
+    return old === next
+      ? `${name}: ${JSON.stringify(own(before, name))} → ${JSON.stringify(value)}`
+      : `${name}: ${old ?? ''} → ${next ?? ''}`;
   });
 }
 
@@ -38,13 +42,16 @@ export function* diffText(diff: ReportDiff): Generator<string> {
   const line = (text: string): string => `${printable(text)}\n`;
   for (const side of ['before', 'after'] as const) {
     const { time, revision, health } = diff[side];
-    yield line(`${side.padEnd(6)}  ${shortTime(time)} UTC  ${shortRevision(revision)}  ${describeHealth(health)}`);
+    yield line(
+      `${side.padEnd(6)}  ${shortTime(time)} UTC  ${shortRevision(revision)}  ${describeHealth(health)}`,
+    );
   }
   for (const note of diff.notes) yield line(`note: ${note}`);
   for (const section of changedSections(diff)) {
     const { items, more } = firstOf(diff[section], MOST_SHOWN);
     yield `\n${HEADINGS[section]}\n`;
-    for (const item of items) yield line(`  ${SIGNS[item.change]} ${item.name}  ${detailsOf(item).join('; ')}`.trimEnd());
+    for (const item of items)
+      yield line(`  ${SIGNS[item.change]} ${item.name}  ${detailsOf(item).join('; ')}`.trimEnd());
     if (more > 0) yield line(`  and ${more} more`);
   }
   if (changedSections(diff).length === 0) yield `\n${NO_DIFFERENCES}\n`;

@@ -21,7 +21,9 @@ export function* jsonPieces(value: unknown): Generator<string> {
 }
 
 function hasList(item: unknown): boolean {
-  return isRecord(item) && Object.values(item).some((member) => isRecord(member) && Array.isArray(member.items));
+  return (
+    isRecord(item) && Object.values(item).some((member) => isRecord(member) && Array.isArray(member.items))
+  );
 }
 
 function flat(value: unknown): string {

@@ -13,7 +13,9 @@ export function mailText(entry: ReportEntry, hasFiles: boolean): { subject: stri
     `Health:  ${describeHealth(health)}`,
     `Alarms:  ${alarms.raised} raised in the period, ${alarms.open} still open`,
     '',
-    hasFiles ? 'The report is attached. To get it again:' : 'The report is too large for the mail server. To get it:',
+    hasFiles
+      ? 'The report is attached. To get it again:'
+      : 'The report is too large for the mail server. To get it:',
     `plumbline report get ${id} --out report.html`,
   ];
   return { subject: `${titleOf(entry)} (${describeHealth(health)})`, text: `${lines.join('\n')}\n` };

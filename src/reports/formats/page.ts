@@ -11,7 +11,11 @@ const POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'b
 const MOST_COLUMNS_ON_PAPER = 9;
 
 /** `tight` never wraps, and `text` may wrap anywhere. */
-export type Column<Item> = [heading: string, cellOf: (item: Item) => Content, sort?: 'number' | 'tight' | 'text'];
+export type Column<Item> = [
+  heading: string,
+  cellOf: (item: Item) => Content,
+  sort?: 'number' | 'tight' | 'text',
+];
 
 export function* page(title: string, parts: Iterable<Markup>): Generator<string> {
   yield markup`<!doctype html>

@@ -2,12 +2,31 @@ import { shortRevision } from '../../controller/status/status.js';
 import { COLORS, describeColors, type ColorCounts } from '../../model/health.js';
 import { own } from '../../model/objects.js';
 import { listSome } from '../../model/text.js';
-import type { AlarmCount, Chart, Commit, Device, Health, Line, ReportDocument, Snapshot, SnapshotRow, Some } from '../document.js';
+import type {
+  AlarmCount,
+  Chart,
+  Commit,
+  Device,
+  Health,
+  Line,
+  ReportDocument,
+  Snapshot,
+  SnapshotRow,
+  Some,
+} from '../document.js';
 import { totalOf } from '../limits.js';
 import { chartSvg, swatch } from './chart-svg.js';
 import { markup, type Content, type Markup } from './markup.js';
 import { badge, facts, faint, notes, page, table, type Column } from './page.js';
-import { countName, describeHealth, describeKeys, describeValue, rowName, shortTime, titleOf } from './phrases.js';
+import {
+  countName,
+  describeHealth,
+  describeKeys,
+  describeValue,
+  rowName,
+  shortTime,
+  titleOf,
+} from './phrases.js';
 
 type Judged = Pick<Health, 'color' | 'statuses'>;
 type Section = [id: string, heading: string, parts: () => Iterable<Markup>];
@@ -70,7 +89,11 @@ function tiles({ health, alarms, changes }: ReportDocument): Markup {
 }
 
 function colorColumns<Item extends Judged>(): Column<Item>[] {
-  return COLORS.map((color) => [color.replace(/^./, (first) => first.toUpperCase()), (item) => item.statuses[color], 'number']);
+  return COLORS.map((color) => [
+    color.replace(/^./, (first) => first.toUpperCase()),
+    (item) => item.statuses[color],
+    'number',
+  ]);
 }
 
 function withGroup({ device, group }: { device: string; group: string }): Content {
@@ -100,7 +123,9 @@ function* healthParts({ health, groups, notGreen }: ReportDocument): Generator<M
       ['Message', (status) => status.message, 'text'],
       ['Since', (status) => shortTime(status.since), 'tight'],
     ],
-    health.color === 'green' ? 'Every status is green.' : `Nothing is listed, but not all is known: ${describeHealth(health)}.`,
+    health.color === 'green'
+      ? 'Every status is green.'
+      : `Nothing is listed, but not all is known: ${describeHealth(health)}.`,
   );
 }
 
@@ -119,7 +144,10 @@ function* alarmParts({ alarms }: ReportDocument): Generator<Markup> {
     [
       ['Severity', (alarm) => badge(alarm.severity), 'tight'],
       ['Device', withGroup],
-      ['Cause', ({ rule, type, trigger }) => markup`${type === 'status' ? rule : type} <small>${trigger}</small>`],
+      [
+        'Cause',
+        ({ rule, type, trigger }) => markup`${type === 'status' ? rule : type} <small>${trigger}</small>`,
+      ],
       ['Message', ({ message, keys }) => markup`${message} <small>${describeKeys(keys)}</small>`, 'text'],
       ['State', (alarm) => (alarm.stale ? `${alarm.state}, no data` : alarm.state)],
       ['Count', (alarm) => alarm.count, 'number'],
@@ -132,15 +160,20 @@ function* alarmParts({ alarms }: ReportDocument): Generator<Markup> {
 
 function chartPart(chart: Chart, { from, to }: ReportDocument): Markup {
   const { title, lines } = chart;
-  const figures = (['min', 'mean', 'max', 'latest'] as const).map(
-    (name): Column<Line> => [name, (line) => describeValue(line[name]), 'number'],
-  );
+  const figures = (['min', 'mean', 'max', 'latest'] as const).map((name): Column<Line> => [
+    name,
+    (line) => describeValue(line[name]),
+    'number',
+  ]);
   const columns: Column<Line>[] = [
     ['', (line) => swatch(lines.items.indexOf(line)), 'tight'],
     [lines.more > 0 ? `${chart.field}, highest peaks` : chart.field, (line) => rowName(line), 'text'],
     ...figures,
   ];
-  const drawing = lines.items.length > 0 && [chartSvg(chart, Date.parse(from), Date.parse(to)), table(lines, columns, '')];
+  const drawing = lines.items.length > 0 && [
+    chartSvg(chart, Date.parse(from), Date.parse(to)),
+    table(lines, columns, ''),
+  ];
   return markup`<figure><h3>${title}</h3>${notes(chart.notes)}${drawing}</figure>`;
 }
 
@@ -163,7 +196,10 @@ function snapshotPart({ title, fields, rows }: Snapshot): Markup {
 }
 
 function changedBy({ resources, files }: Commit): Content {
-  const lines = [...resources.items.map(({ action, kind, name }) => `${action} ${kind}/${name}`), ...files.items];
+  const lines = [
+    ...resources.items.map(({ action, kind, name }) => `${action} ${kind}/${name}`),
+    ...files.items,
+  ];
   const shown = lines.slice(0, 10);
   const more = totalOf(resources) + totalOf(files) - shown.length;
   return [shown.map((line) => markup`<div>${line}</div>`), more > 0 && faint(`and ${more} more`)];
@@ -177,7 +213,11 @@ function* changeParts({ changes }: ReportDocument): Generator<Markup> {
     [
       ['Committed', (commit) => shortTime(commit.time), 'tight'],
       ['Commit', (commit) => shortRevision(commit.commit), 'tight'],
-      ['Subject', (commit) => commit.subject ?? markup`<small>Not shown: it reaches beyond these groups.</small>`, 'text'],
+      [
+        'Subject',
+        (commit) => commit.subject ?? markup`<small>Not shown: it reaches beyond these groups.</small>`,
+        'text',
+      ],
       ['By', (commit) => listSome(commit.authors, 3)],
       ['Changed', changedBy, 'text'],
       ['Outcome', (commit) => commit.outcome, 'tight'],

@@ -1,5 +1,16 @@
 /** Of chart lines. None is red, yellow or green, which mean health. */
-const LINE_COLORS = ['#1f63c6', '#8a3ffc', '#00879e', '#c2338f', '#172b4d', '#8c5a2b', '#62aaf5', '#b796e6', '#6b7a90', '#e88fc0'];
+const LINE_COLORS = [
+  '#1f63c6',
+  '#8a3ffc',
+  '#00879e',
+  '#c2338f',
+  '#172b4d',
+  '#8c5a2b',
+  '#62aaf5',
+  '#b796e6',
+  '#6b7a90',
+  '#e88fc0',
+];
 
 export const STYLE = `
 :root { color-scheme: light; --ink: #1b2330; --faint: #566173; --rule: #d9dee6; --wash: #f3f5f8; }

@@ -67,7 +67,8 @@ async function openAlarms(scope: Scope, records: AlarmRecords): Promise<Some<Ope
   const rank = ({ severity }: AlarmItem): number => SEVERITIES.indexOf(severity);
   open.sort((left, right) => rank(left) - rank(right) || compareText(left.since, right.since));
   const listed = open.slice(0, MOST_ITEMS).map((alarm): OpenAlarm => {
-    const { id, type, group, instance, device, rule, trigger, keys, severity, state, stale, count, since } = alarm;
+    const { id, type, group, instance, device, rule, trigger, keys, severity, state, stale, count, since } =
+      alarm;
     const subject = { id, type, group, instance, device, rule, trigger, keys };
     return { ...subject, severity, state, stale, count, message: clip(alarm.message), since };
   });

@@ -23,7 +23,8 @@ export async function changesOf(
   { branch, history, signal }: { branch: AuditedBranch | undefined; history: History; signal: AbortSignal },
 ): Promise<Changes> {
   const unknown = (note: string): Changes => ({ known: false, commits: firstOf([]), notes: [note] });
-  if (!branch) return unknown('The controller follows saved files, not commits, so what changed is not known.');
+  if (!branch)
+    return unknown('The controller follows saved files, not commits, so what changed is not known.');
   const { location, head, statusBranch } = branch;
   let audit: Audit;
   try {
@@ -57,7 +58,10 @@ function commitOf(entry: ChangeEntry, uses: Uses | undefined): Commit | undefine
     subject: isOwn ? clip(entry.subject) : null,
     authors: entry.authors.slice(0, MOST_IN_COMMIT).map(({ name }) => clip(name)),
     outcome,
-    resources: firstOf(shown.map(({ action, kind, name }) => ({ action, kind, name })), MOST_IN_COMMIT),
+    resources: firstOf(
+      shown.map(({ action, kind, name }) => ({ action, kind, name })),
+      MOST_IN_COMMIT,
+    ),
     files: firstOf(uses ? [] : files, MOST_IN_COMMIT),
   };
 }
@@ -82,7 +86,8 @@ async function usesOf(scope: Scope, history: History): Promise<Uses> {
 function resourcesOf(group: string, { resources, groups }: Desired): string[] {
   const find = <K extends Kind>(kind: K, name: string): Resource<K> | undefined =>
     resources.get(resourceId({ kind, name })) as Resource<K> | undefined;
-  const ids = (kind: Kind, names: readonly string[] = []): string[] => names.map((name) => resourceId({ kind, name }));
+  const ids = (kind: Kind, names: readonly string[] = []): string[] =>
+    names.map((name) => resourceId({ kind, name }));
   const resource = find('DeviceGroup', group) ?? find('NetworkGroup', group);
   if (!resource) return [];
   const { playbooks = [], frequencyProfiles, taggingProfiles, summarizationProfiles } = resource.spec;

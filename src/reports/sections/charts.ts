@@ -32,7 +32,11 @@ interface Candidate {
   peak: number;
 }
 
-export async function chartsOf(scope: Scope, specs: readonly ChartSpec[], history: History): Promise<Chart[]> {
+export async function chartsOf(
+  scope: Scope,
+  specs: readonly ChartSpec[],
+  history: History,
+): Promise<Chart[]> {
   const charts: Chart[] = [];
   const mostPoints = MOST_POINTS / MOST_LINES / specs.length;
   for (const spec of specs) charts.push(await new ChartReader(scope, spec, history).read(mostPoints));
@@ -94,7 +98,9 @@ class ChartReader {
   private async linesOf(series: Series, rows: readonly Candidate[], mostPoints: number): Promise<Line[]> {
     const { from, to } = this.scope;
     const periodMs = this.periodOf(series);
-    const traces = new Map(rows.map(({ id }) => [id, new Trace(new Thinner(from, to, mostPoints), periodMs)]));
+    const traces = new Map(
+      rows.map(({ id }) => [id, new Trace(new Thinner(from, to, mostPoints), periodMs)]),
+    );
     await this.eachSample(series, (id, time, value) => traces.get(id)?.add(time, value));
     const { group = '', instance = '', device = '' } = series.labels;
     return rows.flatMap(({ id, keys }) => {
@@ -106,7 +112,8 @@ class ChartReader {
   /** An instance that no longer runs is taken to have had the pace of the others. */
   private periodOf({ name }: Series): number | undefined {
     const { desired, instances } = this.scope;
-    const unit = desired.instances.get(name) ?? instances.find((live) => live.unit.rule === this.spec.rule)?.unit;
+    const unit =
+      desired.instances.get(name) ?? instances.find((live) => live.unit.rule === this.spec.rule)?.unit;
     const { periodMs, aggregationMs = 0 } = unit?.program ?? {};
     return Math.max(periodMs ?? 0, aggregationMs) || undefined;
   }
@@ -125,7 +132,7 @@ class ChartReader {
     take: (id: string, time: number, value: Numeric | undefined, keysOf: () => Keys) => void,
   ): Promise<void> {
     const { from, to, pause } = this.scope;
-    for (let next = { time: from + 1, id: 0 }, isMore = true; isMore; ) {
+    for (let next = { time: from + 1, id: 0 }, isMore = true; isMore;) {
       const page = this.history.page('fields', series.name, next, to + 1, ENTRIES_AT_ONCE);
       for (const { id, time, data } of page) {
         const { keyNames, fieldNames, samples } = decodeFields(data);

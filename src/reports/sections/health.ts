@@ -34,7 +34,8 @@ export async function healthOf(scope: Scope): Promise<HealthSections> {
     const { group, instance, device, rule } = live.unit;
     const { total } = live.tally;
     const ofGroup = getOrCreate(byGroup, group, () => ({ counts: noColors(), heard: new Set<string>() }));
-    for (const sum of [statuses, ofGroup.counts, getOrCreate(byDevice, device, noColors)]) addColors(sum, total);
+    for (const sum of [statuses, ofGroup.counts, getOrCreate(byDevice, device, noColors)])
+      addColors(sum, total);
     if (totalOf(total) > 0) ofGroup.heard.add(device);
     const hasNews = [...listed].some(([color, list]) => total[color] > 0 && list.length < MOST_ITEMS);
     for (const { trigger, keys, color, message, since } of hasNews ? live.statuses() : []) {

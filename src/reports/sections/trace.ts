@@ -30,7 +30,8 @@ export class Trace {
     const { previousAt, periodMs, thinner } = this;
     if (previousAt !== undefined && periodMs !== undefined) {
       const isLate = time - previousAt > GAP_PERIODS * periodMs;
-      if (isLate || value === undefined) thinner.add({ time: isLate ? previousAt + periodMs : time, value: null });
+      if (isLate || value === undefined)
+        thinner.add({ time: isLate ? previousAt + periodMs : time, value: null });
     }
     this.previousAt = value === undefined ? undefined : time;
     if (value === undefined) return;
