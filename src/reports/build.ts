@@ -12,7 +12,7 @@ import { chartsOf } from './sections/charts.js';
 import { healthOf } from './sections/health.js';
 import { snapshotsOf } from './sections/snapshots.js';
 
-const ALARM_HISTORY_DAYS = 35;
+const ALARM_HISTORY_DAYS = 90;
 const LATE_MS = 60_000;
 
 /** A report that is to be made. */
@@ -64,7 +64,7 @@ export async function buildReport(
     scope: scope.isEverything ? null : [...groups],
     notes: notesOn(scope, status, now, recordsSince),
     ...health,
-    alarms: await alarmsOf(scope, { items: () => [], item: () => undefined, eventsBetween: () => [] }),
+    alarms: await alarmsOf(scope, controller.alarms),
     charts: await chartsOf(scope, spec.charts ?? [], store.history),
     snapshots,
     changes: await changesOf(scope, { branch: auditedBranchOf(controller), history: store.history, signal }),

@@ -2,7 +2,7 @@ import { hash, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
-import { SerialTask } from '../controller/serial-task.js';
+import { SerialTask } from '../source/serial-task.js';
 import { DEFAULT_KEEP } from '../model/kinds/report.js';
 import { messageOf } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';

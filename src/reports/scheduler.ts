@@ -22,6 +22,7 @@ interface Plan {
 /** Runs each Report when one of its schedules starts. */
 export class Scheduler {
   private resources: Resources | undefined;
+  private followedAt = -Infinity;
   private plans = new Map<string, Plan>();
   private readonly failures = new Map<string, { backoff: Backoff; error: string }>();
 
@@ -43,7 +44,9 @@ export class Scheduler {
 
   /** Takes in a revision. A run that is due stays due, and any other follows the schedules as they are now. */
   follow(resources: Resources, now: number): void {
-    if (resources === this.resources) return;
+    const hasClockGoneBack = now < this.followedAt;
+    this.followedAt = now;
+    if (resources === this.resources && !hasClockGoneBack) return;
     this.resources = resources;
     this.plans = plansOf(resources);
     const { slots } = this.timetable;

@@ -1,10 +1,7 @@
 import { createServer } from 'node:net';
-import { buffer } from 'node:stream/consumers';
-import PostalMime from 'postal-mime';
-import { SMTPServer } from 'smtp-server';
 import { describe, expect, it } from 'vitest';
 import { sendMail } from '../../src/notify/email.js';
-import { selfSigned } from '../sensors/syslog/certificate.js';
+import { addresses, mailServer, tls } from './mail-server.js';
 import {
   cleared,
   deadline,
@@ -16,34 +13,6 @@ import {
   storm,
   unusedPort,
 } from './support.js';
-
-const { certificate, key } = selfSigned('mail.test');
-const tls = { ca: certificate, serverName: 'mail.test' };
-const addresses = { host: '127.0.0.1', from: 'Plumbline <noc@example.com>', to: ['ann@example.com'] };
-
-async function mailServer(options: object = {}) {
-  const mails = [];
-  const refusals = new Map<string, number>();
-  const server = new SMTPServer({
-    cert: certificate,
-    key,
-    authOptional: true,
-    disableReverseLookup: true,
-    onAuth: ({ username, password }, _session, done) =>
-      password === 'right' ? done(null, { user: username }) : done(new Error(`${password} is wrong`)),
-    onRcptTo({ address }, _session, done) {
-      const responseCode = refusals.get(address);
-      done(responseCode ? Object.assign(new Error('not now'), { responseCode }) : undefined);
-    },
-    async onData(stream, { envelope, secure, user }, done) {
-      const parsed = await PostalMime.parse(await buffer(stream));
-      mails.push({ ...parsed, secure, user, recipients: envelope.rcptTo.map(({ address }) => address) });
-      done();
-    },
-    ...options,
-  }).on('error', () => undefined);
-  return { mails, refusals, email: { ...addresses, port: await listen(server.server), tls } };
-}
 
 describe('email', () => {
   it.each([

@@ -1,6 +1,6 @@
 import fastify from 'fastify';
 import { pino } from 'pino';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { Controller } from '../../src/controller/controller.js';
 import { UserError } from '../../src/model/problem.js';
 import { render } from '../../src/reports/formats/index.js';
@@ -8,6 +8,7 @@ import { Reports } from '../../src/reports/reports.js';
 import { addReportRoutes } from '../../src/server/report-routes.js';
 import { GitSource } from '../../src/source/git-source.js';
 import { WorktreeSource } from '../../src/source/worktree-source.js';
+import { eventually } from '../support/cli.js';
 import { doc, type Files } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
 
@@ -69,6 +70,7 @@ export async function running(files: Files = NETWORK, { isWorktree = false } = {
     await reports.stop();
     await controller.stop();
   });
+  await eventually(() => expect(controller.monitor.waiting).toBe(0));
   const server = fastify({ ajv: { customOptions: { removeAdditional: false } } });
   server.setSerializerCompiler(() => (data) => JSON.stringify(data));
   server.setErrorHandler((error: Error & { statusCode?: number }, _request, reply) =>
@@ -80,7 +82,8 @@ export async function running(files: Files = NETWORK, { isWorktree = false } = {
   });
   addReportRoutes(server, controller, reports, log);
   const { monitor } = controller;
-  const unitOf = (device: string) => [...monitor.desired.instances.values()].find((unit) => unit.device === device);
+  const unitOf = (device: string) =>
+    [...monitor.desired.instances.values()].find((unit) => unit.device === device);
   return {
     repo,
     state,
@@ -101,12 +104,20 @@ export async function running(files: Files = NETWORK, { isWorktree = false } = {
     },
     /** Puts loads into history alone. */
     record(device: string, time: number, ports: Record<string, unknown>) {
-      const samples = Object.entries(ports).map(([name, load]) => ({ keys: [name], fields: [name, load, undefined] }));
+      const samples = Object.entries(ports).map(([name, load]) => ({
+        keys: [name],
+        fields: [name, load, undefined],
+      }));
       monitor.recorder.recordFields(unitOf(device), time, samples);
     },
     build: (spec: object = {}, dueAt?: number) => reports.build({ report: null, spec, dueAt }, signal),
     call: (method: 'GET' | 'POST' | 'DELETE', path: string, payload?: object, groups?: string) =>
-      server.inject({ method, url: `/api/v1/reports${path}`, payload, headers: groups ? { 'x-groups': groups } : {} }),
+      server.inject({
+        method,
+        url: `/api/v1/reports${path}`,
+        payload,
+        headers: groups ? { 'x-groups': groups } : {},
+      }),
   };
 }
 

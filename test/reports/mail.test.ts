@@ -33,7 +33,9 @@ it('mails past a server that hangs, goes without files where they are too large,
       { state: 'sent', error: expect.stringContaining('went without its files') },
     ]),
   );
-  expect(good.mails).toMatchObject([{ subject: 'Plumbline report: r (3 gray)', attachments: [{ filename: `${id}.html` }] }]);
+  expect(good.mails).toMatchObject([
+    { subject: 'Plumbline report: r (3 gray)', attachments: [{ filename: `${id}.html` }] },
+  ]);
   expect(small.mails).toMatchObject([{ attachments: [], text: expect.stringContaining(`report get ${id}`) }]);
 });
 
@@ -67,11 +69,19 @@ it('runs a missed report once, and mails it with the same id after a refusal and
   const second = await startController(repo.folder, [], state);
   const [entry] = await eventually(async () => {
     const { items } = await second.get('reports');
-    expect(items).toMatchObject([{ by: null, to: formatTime(start), deliveries: [{ state: 'pending', error: expect.stringContaining('451') }] }]);
+    expect(items).toMatchObject([
+      {
+        by: null,
+        to: formatTime(start),
+        deliveries: [{ state: 'pending', error: expect.stringContaining('451') }],
+      },
+    ]);
     return items;
   });
   expect(entry.health.statuses).toEqual({ red: 1, yellow: 0, gray: 0, green: 1 });
-  expect((await plumbline(['report', 'list', `--server=${second.url}`])).stdout).toMatch(/not sent to noc .*451/);
+  expect((await plumbline(['report', 'list', `--server=${second.url}`])).stdout).toMatch(
+    /not sent to noc .*451/,
+  );
   expect(second.output.stderr).toContain('report cannot be mailed to noc');
   await second.stop('SIGKILL');
   // As if the kill had come between the report and the timetable.
@@ -89,7 +99,9 @@ it('runs a missed report once, and mails it with the same id after a refusal and
   expect(await third.stop()).toBe(0);
   const fourth = await startController(repo.folder, [], state);
   await fourth.waitPolls(2);
-  expect(mails).toMatchObject([{ messageId: refused[0].messageId, subject: 'Plumbline report: daily (1 red, 1 green)' }]);
+  expect(mails).toMatchObject([
+    { messageId: refused[0].messageId, subject: 'Plumbline report: daily (1 red, 1 green)' },
+  ]);
   const [page, sheet] = mails[0].attachments.map(({ content }) => Buffer.from(content).toString());
   expect(page).toContain('xe-1 is down');
   expect(page).toContain('This report was due at');
@@ -97,19 +109,23 @@ it('runs a missed report once, and mails it with the same id after a refusal and
 });
 
 it('makes, downloads, compares and mails reports by command, and runs one when its schedule starts', async () => {
-  const interfaces = [{ name: 'et-0' }];
-  const lab = await labDevice(interfaces);
+  const lab = await labDevice([{ name: 'et-0' }]);
   const { mails, email } = await mailServer();
-  const repo = Repo.create({ 'all.yaml': linkRule('500ms') + device('a', { port: lab.port }) + group('g') + destination('noc', email) });
+  const repo = Repo.create({
+    'all.yaml': linkRule('500ms') + device('a', { port: lab.port }) + group('g') + destination('noc', email),
+  });
   const controller = await startController(repo.folder);
   const report = (...args: string[]) => plumbline(['report', ...args, `--server=${controller.url}`]);
   const folder = tempFolder();
   const [before, after] = [join(folder, 'before.json'), join(folder, 'after.JSON')];
   const oper = ['--chart=interfaces/link-state/oper', '--snapshot=interfaces/link-state/oper'];
   await eventually(async () => expect(await controller.colors()).toEqual(['a et-0 green']));
-  expect(await report('create', '--group=g', ...oper, `--out=${before}`)).toMatchObject({ code: 0, stdout: '' });
+  expect(await report('create', '--group=g', ...oper, `--out=${before}`)).toMatchObject({
+    code: 0,
+    stdout: '',
+  });
 
-  lab.interfaces[0].oper = 'down';
+  lab.setInterface('et-0', { oper: 'down' });
   await eventually(async () => expect((await controller.get('alarms')).items).toHaveLength(1));
   const sent = await report('create', '--group=g', ...oper, '--to=noc', `--out=${after}`);
   expect([sent.code, sent.stderr, mails.length]).toEqual([0, 'sent to noc\n', 1]);
@@ -120,19 +136,34 @@ it('makes, downloads, compares and mails reports by command, and runs one when i
   });
   const id = sent.stdout.trim();
   const ofStored = await report('diff', before, id);
-  for (const part of ['color: green → red', 'oper: 1 → 2', 'Open alarms\n  + a interfaces/link-state link et-0'])
+  for (const part of [
+    'color: green → red',
+    'oper: 1 → 2',
+    'Open alarms\n  + a interfaces/link-state link et-0',
+  ])
     expect(ofStored.stdout).toContain(part);
 
   const start = formatTime(Date.now() + 4000);
   repo.commit({ 'r.yaml': doc('Schedule', 's', { start }) + doc('Report', 'soon', { schedules: ['s'] }) });
-  await eventually(async () => expect((await controller.get('reports?report=soon')).items).toMatchObject([{ to: start }]));
+  await eventually(async () =>
+    expect((await controller.get('reports?report=soon')).items).toMatchObject([{ to: start }]),
+  );
   expect((await report('get', 'soon')).stdout).toContain('<h1>Plumbline report: soon</h1>');
   expect((await report('delete', id)).code).toBe(0);
-  expect(await report('get', id)).toMatchObject({ code: 1, stderr: expect.stringContaining('no stored report') });
+  expect(await report('get', id)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no stored report'),
+  });
   await controller.stop();
 
   // As PowerShell saves what a command prints.
-  writeFileSync(after, Buffer.from(`\ufeff${readFileSync(after, 'utf8').replaceAll('\n', '\r\n')}`, 'utf16le'));
+  writeFileSync(
+    after,
+    Buffer.from(`\ufeff${readFileSync(after, 'utf8').replaceAll('\n', '\r\n')}`, 'utf16le'),
+  );
   expect(await report('diff', before, after)).toMatchObject({ code: 0, stdout: ofStored.stdout });
-  expect(await report('diff', before, join(folder, 'no.json'))).toMatchObject({ code: 1, stderr: expect.stringContaining('is no file') });
+  expect(await report('diff', before, join(folder, 'no.json'))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('is no file'),
+  });
 });

@@ -23,11 +23,15 @@ const FILES = {
 it('stores, pages, prunes, serves and removes reports', async () => {
   const { call, state } = await running(FILES);
   const ids = [];
-  for (const report of ['of-all', 'of-edge', 'of-edge', 'of-edge']) ids.push((await call('POST', '', { report })).json().id);
+  for (const report of ['of-all', 'of-edge', 'of-edge', 'of-edge'])
+    ids.push((await call('POST', '', { report })).json().id);
   const first = (await call('GET', '?limit=2')).json();
   const second = (await call('GET', `?limit=2&cursor=${first.next}`)).json();
   expect([...first.items, ...second.items].map(({ id }) => id)).toEqual([ids[3], ids[2], ids[0]]);
-  expect([first.items[0], second.next]).toMatchObject([{ by: 'ann', formats: ['html'], scope: ['edge'] }, null]);
+  expect([first.items[0], second.next]).toMatchObject([
+    { by: 'ann', formats: ['html'], scope: ['edge'] },
+    null,
+  ]);
   expect(readdirSync(join(state, 'reports', ids[3]))).toEqual(['entry.json', 'report.html', 'report.json']);
   expect((await call('GET', '?group=core')).json().items).toMatchObject([{ id: ids[0] }]);
 
@@ -38,9 +42,12 @@ it('stores, pages, prunes, serves and removes reports', async () => {
     'x-content-type-options': 'nosniff',
   });
   expect((await call('GET', `/${ids[3]}?format=csv`)).json().error).toContain('holds only snapshots');
-  expect((await call('GET', `/diff?before=${ids[0]}&after=${ids[3]}`)).json().devices).toMatchObject([{ change: 'removed', name: 'core1' }]);
+  expect((await call('GET', `/diff?before=${ids[0]}&after=${ids[3]}`)).json().devices).toMatchObject([
+    { change: 'removed', name: 'core1' },
+  ]);
   expect((await call('DELETE', `/${ids[3]}`)).statusCode).toBe(200);
-  for (const id of [ids[3], ids[1], '..%2Fstate.db']) expect((await call('GET', `/${id}`)).statusCode).toBe(404);
+  for (const id of [ids[3], ids[1], '..%2Fstate.db'])
+    expect((await call('GET', `/${id}`)).statusCode).toBe(404);
   expect(readdirSync(join(state, 'reports'))).toEqual([ids[0], ids[2]].sort());
 });
 
@@ -56,7 +63,10 @@ it('shows a caller who is limited to groups nothing of others', async () => {
   ];
   await vi.waitFor(() => expect(reports.planned()).toHaveLength(3), 20_000);
   const list = await call('GET', '', undefined, 'edge');
-  expect(list.json()).toMatchObject({ items: [{ id: own, scope: ['edge'] }], scheduled: [{ report: 'of-edge' }] });
+  expect(list.json()).toMatchObject({
+    items: [{ id: own, scope: ['edge'] }],
+    scheduled: [{ report: 'of-edge' }],
+  });
   const panels = { charts: [{ rule: 't/ports', field: 'load' }], snapshots: [{ rule: 't/ports' }] };
   const made = await call('POST', '/render', panels, 'edge');
   expect(made.json().charts[0].lines.items).toHaveLength(1);
@@ -112,7 +122,9 @@ it('says that the disk is full, leaves no part behind, and still renders', async
   const real = vi.mocked(writeFile).getMockImplementation();
   onTestFinished(() => void vi.mocked(writeFile).mockImplementation(real));
   vi.mocked(writeFile).mockImplementation((file, content) =>
-    String(content).startsWith('<!doctype') ? Promise.reject(Object.assign(new Error(), { code: 'ENOSPC' })) : real(file, content),
+    String(content).startsWith('<!doctype')
+      ? Promise.reject(Object.assign(new Error(), { code: 'ENOSPC' }))
+      : real(file, content),
   );
   const answer = await call('POST', '', {});
   expect([answer.statusCode, answer.json().error]).toEqual([507, expect.stringContaining('is full')]);

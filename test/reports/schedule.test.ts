@@ -19,7 +19,12 @@ it.each([
   [{ ...DAILY, duration: '1d' }, '2026-03-05T07:00Z', '2026-03-05T06:00', '2026-03-06T06:00'],
   [{ ...DAILY, days: ['mon'] }, '2026-03-09T05:59Z', '2026-03-02T06:00', '2026-03-09T06:00'],
   [{ ...DAILY, timeZone: 'Europe/Amsterdam' }, '2026-03-28T12:00Z', '2026-03-28T05:00', '2026-03-29T04:00'],
-  [{ ...DAILY, start: '2026-01-31T06:00', every: '1month' }, '2026-03-01T00:00Z', '2026-02-28T06:00', '2026-03-31T06:00'],
+  [
+    { ...DAILY, start: '2026-01-31T06:00', every: '1month' },
+    '2026-03-01T00:00Z',
+    '2026-02-28T06:00',
+    '2026-03-31T06:00',
+  ],
   [{ ...DAILY, end: '2026-01-10' }, '2027-01-01T00:00Z', '2026-01-09T06:00', undefined],
   [{ start: '2026-01-01T06:00' }, '2026-02-01T00:00Z', '2026-01-01T06:00', undefined],
 ])('finds the starts of %j round %s', (spec, time, last, next) => {
@@ -37,10 +42,12 @@ describe('the scheduler', () => {
     await timetable.load();
     const run = vi.fn(async (order) => void order);
     const scheduler = new Scheduler(timetable, run, log, signal);
+    const revisions = new Map();
     const at = async (time: string, text = daily()) => {
       const now = Date.parse(`2026-01-${time}Z`);
       run.mockClear();
-      scheduler.follow((await desiredOf({ 'all.yaml': text })).resources, now);
+      if (!revisions.has(text)) revisions.set(text, await desiredOf({ 'all.yaml': text }));
+      scheduler.follow(revisions.get(text).resources, now);
       await timetable.save();
       await scheduler.runDue(now);
       return run.mock.calls.map(([{ dueAt }]) => formatTime(dueAt).slice(8, 16));
@@ -57,6 +64,13 @@ describe('the scheduler', () => {
     expect(await at('06T05:00')).toEqual([]);
     expect(await at('06T06:00')).toEqual([]);
     expect(await at('07T06:00')).toEqual(['07T06:00']);
+  });
+
+  it('goes on once a clock that was far ahead is put right', async () => {
+    const { at } = await started(tempFolder());
+    await at('05T12:00');
+    await at('30T12:00');
+    expect([await at('05T12:01'), await at('06T06:00')]).toEqual([[], ['06T06:00']]);
   });
 
   it('makes one run of all that were missed, and none at the start after that', async () => {
@@ -79,7 +93,8 @@ describe('the scheduler', () => {
 
   it('runs once where two schedules start together', async () => {
     const { at } = await started(tempFolder());
-    const text = daily(DAILY, { schedules: ['s', 'once'] }) + doc('Schedule', 'once', { start: '2026-01-06T06:00' });
+    const text =
+      daily(DAILY, { schedules: ['s', 'once'] }) + doc('Schedule', 'once', { start: '2026-01-06T06:00' });
     await at('05T12:00', text);
     expect([await at('06T06:00', text), await at('06T06:01', text)]).toEqual([['06T06:00'], []]);
   });
@@ -126,12 +141,19 @@ it.each([
   ['snapshots: [{rule: t/ports, keys: {nmae: a}}]', '4:43: t/ports has no key "nmae". Did you mean "name"?'],
   ['snapshots: [{rule: t/ports, devices: [edge3]}]', '4:46: device "edge3" does not exist.'],
   ['period: 30d, charts: [{rule: t/ports, field: load}]', '4:16: warning: group "core" keeps history for 7d'],
-  ['groups: [idle], snapshots: [{rule: t/ports}]', "4:43: warning: this rule runs in none of the report's groups"],
+  [
+    'groups: [idle], snapshots: [{rule: t/ports}]',
+    "4:43: warning: this rule runs in none of the report's groups",
+  ],
 ])('validate places the fault of %s', async (spec, message) => {
   const { messages } = await compile({
     ...NETWORK,
-    'more.yaml': doc('Destination', 'hook', { webhook: { url: { secret: 'url' } } }) + doc('DeviceGroup', 'idle', { devices: ['edge1'] }),
+    'more.yaml':
+      doc('Destination', 'hook', { webhook: { url: { secret: 'url' } } }) +
+      doc('DeviceGroup', 'idle', { devices: ['edge1'] }),
     'report.yaml': `apiVersion: plumbline.dev/v1\nkind: Report\nmetadata: {name: r}\nspec: {${spec}}\n`,
   });
-  expect(messages.filter((each) => each.startsWith('report.yaml'))).toEqual([expect.stringContaining(`report.yaml:${message}`)]);
+  expect(messages.filter((each) => each.startsWith('report.yaml'))).toEqual([
+    expect.stringContaining(`report.yaml:${message}`),
+  ]);
 });

@@ -6,6 +6,8 @@ const WIDTH = 1000;
 const HEIGHT = 260;
 const PLOT = { left: 70, right: 975, top: 12, bottom: 234 };
 const MOST_POINTS_DRAWN = 2000;
+/** Anything nearer to zero is drawn as zero. */
+const SMALLEST_DRAWN = 1e-100;
 const MOST_TIME_TICKS = 8;
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -83,10 +85,11 @@ function pathsOf(
 
 /** Round values that span the data. They start at zero unless that would flatten it. */
 function valueTicks(min: number, max: number): number[] {
+  if (Math.max(-min, max) < SMALLEST_DRAWN) return min < 0 ? [-1, 0, 1] : [0, 1];
   const isFlat = max - min <= 1e-9 * Math.abs(max);
   const low = min > 0 && (isFlat || min < 0.75 * max) ? 0 : min;
-  const high = isFlat && max <= 0 ? Number(max === 0) : max;
-  const rough = high / 4 - low / 4;
+  const high = isFlat && max < 0 ? 0 : max;
+  const rough = high / 6 - low / 6;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const [first, last] = [Math.floor(low / step), Math.ceil(high / step)];

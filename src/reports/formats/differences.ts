@@ -85,6 +85,6 @@ function* partsOf(diff: ReportDiff): Generator<Markup> {
     ['Values', (item) => detailsOf(item).map((detail) => markup`<div>${detail}</div>`), 'text'],
   ];
   for (const section of changedSections(diff))
-    yield markup`<h2>${HEADINGS[section]}</h2>${table(firstOf(diff[section]), columns, '')}`;
+    yield markup`<h2>${HEADINGS[section]}</h2><div class="differences">${table(firstOf(diff[section]), columns, '')}</div>`;
   if (changedSections(diff).length === 0) yield faint(NO_DIFFERENCES);
 }

@@ -49,6 +49,8 @@ tr, figure { break-inside: avoid; }
 .green { background: #1d7a44; color: #fff; }
 .added { background: #1f63c6; color: #fff; }
 .changed { background: #dbe8fb; }
+.differences .tight { width: 6rem; }
+.differences .text:nth-child(2) { width: 38%; }
 figure { margin: 0 0 1.5rem; }
 .chart { display: block; width: 100%; height: auto; font-size: 12px; }
 .chart text { fill: var(--faint); }

@@ -34,7 +34,7 @@ async function countsOf(scope: Scope, records: AlarmRecords): Promise<Omit<Alarm
   };
   const countedAsMinor = new Set<string>();
   let closed = 0;
-  for (const { alarm: id, time, event, severity } of records.eventsBetween(scope.from, scope.to + 1)) {
+  for (const { alarm: id, time, event, severity } of records.eventsBetween(scope.from, scope.to)) {
     await scope.pause();
     const alarm = records.item(id);
     if (time <= scope.from || time > scope.to || !covers(scope, alarm)) continue;

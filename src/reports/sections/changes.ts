@@ -43,7 +43,9 @@ export async function changesOf(
     if (commit) commits.push(commit);
     await scope.pause();
   }
-  return { known: true, commits: firstOf(commits, MOST_COMMITS), notes: audit.notes };
+  // What follows a note's first sentence is advice on the command `audit`.
+  const notes = audit.notes.map((note) => note.replace(/\. [A-Z].*/s, '.'));
+  return { known: true, commits: firstOf(commits, MOST_COMMITS), notes };
 }
 
 function commitOf(entry: ChangeEntry, uses: Uses | undefined): Commit | undefined {
