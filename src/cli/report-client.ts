@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { isRecord } from '../model/objects.js';
 import { UserError } from '../model/problem.js';
 import type { PlannedReport, ReportEntry } from '../reports/entry.js';
-import { ask, jsonOf, request, unexpectedAnswer, type ClientOptions } from './client.js';
+import { ask, jsonOf, jsonRequest, request, unexpectedAnswer, type ClientOptions } from './client.js';
 
 /** Longer than the controller's own deadline, which gives the better message. */
 const TIMEOUT_MS = 280_000;
@@ -22,9 +22,8 @@ async function call(options: ClientOptions, method: string, path: string, body?:
   );
   try {
     const response = await request(options, `/api/v1/reports${path}`, {
-      method,
+      ...jsonRequest(method, body),
       signal: AbortSignal.timeout(TIMEOUT_MS),
-      ...(body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }),
     });
     if (response.ok) return response;
     throw unexpectedAnswer(options, response, await jsonOf(response));

@@ -1,4 +1,5 @@
 import { maySee, type Caller } from '../access/caller.js';
+import { Refusal } from '../access/refusal.js';
 import type { Desired } from '../compile/desired.js';
 import { panelsOf } from '../compile/reports.js';
 import { checkReportPeriod, CSV_NEEDS_SNAPSHOTS, type ReportSpec } from '../model/kinds/report.js';
@@ -15,10 +16,6 @@ export interface Wish extends Pick<
   report?: string;
   /** Mail it to the Report's own destinations. */
   send?: boolean;
-}
-
-export class Forbidden extends Error {
-  readonly statusCode = 403;
 }
 
 /** Whether a report of these groups, or of everything, lies wholly within what the caller may see. */
@@ -67,14 +64,14 @@ function specOfResource(name: string, wish: Wish, caller: Caller, { resources }:
 function adHocSpec({ groups: named, charts, snapshots }: Wish, caller: Caller, desired: Desired): ReportSpec {
   const visible = [...desired.groups.keys()].filter((group) => maySee(caller, [group]));
   for (const group of named ?? []) {
-    if (!maySee(caller, [group])) throw new Forbidden(`you may not see a group ${quote(group)}.`);
+    if (!maySee(caller, [group])) throw new Refusal(403, `you may not see a group ${quote(group)}.`);
     if (!desired.groups.has(group))
       throw new UserError(
         `there is no group ${quote(group)}. ${didYouMean(group, visible, 'Check the name.')}`,
       );
   }
   if (caller.groups && visible.length === 0)
-    throw new Forbidden('none of the groups that you may see exists.');
+    throw new Refusal(403, 'none of the groups that you may see exists.');
   const spec = { groups: named ?? (caller.groups && visible), charts, snapshots };
   checkPanels(spec, desired);
   return spec;

@@ -1,6 +1,7 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchemaCompiler } from 'fastify';
 import type { Caller } from '../access/caller.js';
+import { Refusal } from '../access/refusal.js';
 import { pauses } from '../audit/pause.js';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
@@ -69,10 +70,6 @@ const asResource: FastifySchemaCompiler<object> = ({ schema }) => {
   };
 };
 
-function refusal(statusCode: number, message: string): Error {
-  return Object.assign(new Error(message), { statusCode });
-}
-
 function sendFile(
   reply: FastifyReply,
   type: keyof typeof CONTENT_TYPES,
@@ -102,7 +99,7 @@ export function addReportRoutes(
   );
   const orderOf = (body: Wish, { caller }: FastifyRequest): Order => {
     if (!controller.monitor.isRunning)
-      throw refusal(409, 'no revision is running yet. See "plumbline status".');
+      throw new Refusal(409, 'no revision is running yet. See "plumbline status".');
     return orderFor(body, caller, controller.monitor.desired);
   };
 
@@ -197,7 +194,7 @@ function addStoredRoutes(
   const find = (id: string, caller: Caller): ReportEntry => {
     const entry = archive.get(id);
     if (entry && maySeeReport(caller, entry.scope)) return entry;
-    throw refusal(404, `there is no stored report ${quote(id)}. See "plumbline report list".`);
+    throw new Refusal(404, `there is no stored report ${quote(id)}. See "plumbline report list".`);
   };
   const content = {
     'application/json': { schema: Type.Object({}) },

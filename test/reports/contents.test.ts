@@ -81,7 +81,7 @@ it('counts each raise of the period once, at its worst, and only in the groups a
     alarm('b', { device: 'edge2', state: 'closed' }),
     alarm('c', { type: 'unreachable', group: '', rule: '', groups: ['edge', 'core'], state: 'shelved' }),
     alarm('d', { group: 'core', groups: ['core'], device: 'core1' }),
-    alarm('e', { type: 'disk', group: '', groups: [], device: '', severity: 'minor' }),
+    alarm('e', { type: 'listener', group: '', groups: ['edge', 'core'], device: '', severity: 'minor' }),
   ];
   const events = [
     [100, 'a', 'raised', 'minor'],

@@ -16,8 +16,11 @@ export async function alarmsOf(scope: Scope, records: AlarmRecords): Promise<Ala
   return { ...(await countsOf(scope, records)), open: await openAlarms(scope, records) };
 }
 
-function covers(scope: Scope, alarm: AlarmItem | undefined): boolean {
-  return scope.isEverything || (alarm?.groups.some((group) => scope.groups.has(group)) ?? false);
+/** An alarm of the controller itself may name anything. */
+function covers({ isEverything, groups }: Scope, alarm: AlarmItem | undefined): boolean {
+  if (isEverything) return true;
+  const isOfNetwork = alarm?.type === 'status' || alarm?.type === 'unreachable';
+  return isOfNetwork && alarm.groups.some((group) => groups.has(group));
 }
 
 /** Each raise counts once, under the worst severity that it came to in the period. */
