@@ -8,6 +8,7 @@ import type { Logger } from '../controller/log.js';
 import { durationMs } from '../model/duration.js';
 import { REPORT_FORMATS, reportContents, ReportSpec } from '../model/kinds/report.js';
 import { UserError } from '../model/problem.js';
+import type { Resource } from '../model/resource.js';
 import { choice, closed, name } from '../model/schema.js';
 import { quote } from '../model/text.js';
 import type { Order } from '../reports/build.js';
@@ -176,8 +177,8 @@ function addListRoute(server: FastifyInstance, { monitor }: Controller, reports:
       });
       const following = found[query.limit];
       const scheduled = reports.planned().filter(({ report }) => {
-        const spec = monitor.desired.resources.get(`Report/${report}`)?.spec as ReportSpec | undefined;
-        return isWanted(report, spec?.groups);
+        const resource = monitor.desired.resources.get(`Report/${report}`) as Resource<'Report'> | undefined;
+        return isWanted(report, resource?.spec.groups);
       });
       const next = encodeCursor(following && [Date.parse(following.time), following.id]);
       return { items: found.slice(0, query.limit), next, scheduled };

@@ -1,7 +1,7 @@
 import { createServer } from 'node:net';
 import { describe, expect, it } from 'vitest';
 import { sendMail } from '../../src/notify/email.js';
-import { addresses, mailServer, tls } from './mail-server.js';
+import { mailServer } from './mail-server.js';
 import {
   cleared,
   deadline,

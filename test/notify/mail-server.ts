@@ -5,8 +5,8 @@ import { selfSigned } from '../sensors/syslog/certificate.js';
 import { listen } from './support.js';
 
 const { certificate, key } = selfSigned('mail.test');
-export const tls = { ca: certificate, serverName: 'mail.test' };
-export const addresses = { host: '127.0.0.1', from: 'Plumbline <noc@example.com>', to: ['ann@example.com'] };
+const tls = { ca: certificate, serverName: 'mail.test' };
+const addresses = { host: '127.0.0.1', from: 'Plumbline <noc@example.com>', to: ['ann@example.com'] };
 
 export async function mailServer(options: object = {}) {
   const mails = [];
