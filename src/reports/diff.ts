@@ -46,6 +46,9 @@ interface Fact extends Pick<Difference, 'name' | 'subject'> {
 /** The lists of one section, each under a name that is the same in any report. */
 type Lists = [name: string, facts: Some<Fact>][];
 
+/** By list, and then by subject. */
+type Index = Map<string, { facts: Map<string, Fact>; isCut: boolean }>;
+
 function factsOf<Item>({ items, more }: Some<Item>, factOf: (item: Item) => Fact): Some<Fact> {
   return { items: items.map(factOf), more };
 }
@@ -142,14 +145,15 @@ const LISTS_OF: Record<DiffSection, (report: ReportDocument) => Lists> = {
 };
 
 /** Two snapshots of one rule make one list. */
-function indexOf(lists: Lists): Map<string, { facts: Map<string, Fact>; isCut: boolean }> {
-  const index = new Map<string, { facts: Map<string, Fact>; isCut: boolean }>();
+async function indexOf(lists: Lists, pause: Pause): Promise<Index> {
+  const index: Index = new Map();
   for (const [name, { items, more }] of lists) {
     const { facts = new Map<string, Fact>(), isCut = false } = index.get(name) ?? {};
     for (const fact of items) {
       const id = canonicalJson(fact.subject);
       const known = facts.get(id);
       facts.set(id, known ? { ...fact, values: { ...known.values, ...fact.values } } : fact);
+      await pause();
     }
     index.set(name, { facts, isCut: isCut || more > 0 });
   }
@@ -166,8 +170,8 @@ function changeOf({ values: before }: Fact, { name, subject, values: after }: Fa
 }
 
 /** What a list that was cut short lacks may still have been there, so it is never said to have come or gone. */
-function compare(earlier: Lists, later: Lists, notes: string[]): Difference[] {
-  const [before, after] = [indexOf(earlier), indexOf(later)];
+async function compare(earlier: Lists, later: Lists, notes: string[], pause: Pause): Promise<Difference[]> {
+  const [before, after] = [await indexOf(earlier, pause), await indexOf(later, pause)];
   const differences: Difference[] = [];
   for (const list of new Set([...before.keys(), ...after.keys()])) {
     const [old, next] = [before.get(list), after.get(list)];
@@ -176,6 +180,7 @@ function compare(earlier: Lists, later: Lists, notes: string[]): Difference[] {
       const known = old?.facts.get(id);
       if (known) differences.push(...changeOf(known, fact));
       else if (!old?.isCut) differences.push({ change: 'added', name, subject, before: null, after: values });
+      await pause();
     }
     for (const [id, { name, subject, values }] of old?.facts ?? []) {
       if (!next?.facts.has(id) && !next?.isCut)
@@ -207,8 +212,8 @@ export async function diffReports(
   if (lengthOf(before) !== lengthOf(after)) notes.push('Their periods differ in length.');
   const sections: [DiffSection, Difference[]][] = [];
   for (const section of DIFF_SECTIONS) {
-    await pause();
-    sections.push([section, compare(LISTS_OF[section](before), LISTS_OF[section](after), notes)]);
+    const listsOf = LISTS_OF[section];
+    sections.push([section, await compare(listsOf(before), listsOf(after), notes, pause)]);
   }
   return {
     format: 'plumbline-report-diff',

@@ -37,6 +37,11 @@ it('shows a limited caller its own groups, and nothing of another', async () => 
     expect((await call('GET', path)).text, path).toContain('hidden');
     expect((await get(path)).text, path).not.toContain('hidden');
   }
+  const wish = { charts: [{ rule: 't/levels', field: 'level' }], snapshots: [{ rule: 't/levels' }] };
+  expect((await call('POST', 'reports/render', wish)).text).toContain('hidden');
+  const report = await call('POST', 'reports/render', wish, bearer(token));
+  expect(report.json().health).toMatchObject({ color: 'green', devices: 2 });
+  expect(report.text).not.toContain('hidden');
   for (const path of ['health', 'history/rows', 'history/fields']) {
     const { items } = (await get(path)).json();
     expect(new Set(items.map(({ device }) => device))).toEqual(new Set(['edge1', 'shared']));
