@@ -143,12 +143,22 @@ it('makes, downloads, compares and mails reports by command, and runs one when i
   ])
     expect(ofStored.stdout).toContain(part);
 
-  const start = formatTime(Date.now() + 4000);
-  repo.commit({ 'r.yaml': doc('Schedule', 's', { start }) + doc('Report', 'soon', { schedules: ['s'] }) });
-  await eventually(async () =>
-    expect((await controller.get('reports?report=soon')).items).toMatchObject([{ to: start }]),
-  );
-  expect((await report('get', 'soon')).stdout).toContain('<h1>Plumbline report: soon</h1>');
+  // A start that has passed by the time the commit is applied brings no run, so it is moved on.
+  let listed;
+  let start;
+  for (let leadMs = 2000; !listed?.items.length; leadMs *= 2) {
+    const name = `in-${leadMs}`;
+    start = formatTime(Date.now() + leadMs);
+    repo.commit({ 'r.yaml': doc('Schedule', 's', { start }) + doc('Report', name, { schedules: ['s'] }) });
+    await eventually(async () => {
+      listed = await controller.get(`reports?report=${name}`);
+      expect(listed.scheduled).toMatchObject([{ dueAt: null }]);
+    });
+    expect(leadMs).toBeLessThan(30_000);
+  }
+  expect(listed.items).toMatchObject([{ to: start, by: null }]);
+  const [{ report: name }] = listed.items;
+  expect((await report('get', name)).stdout).toContain(`<h1>Plumbline report: ${name}</h1>`);
   expect((await report('delete', id)).code).toBe(0);
   expect(await report('get', id)).toMatchObject({
     code: 1,
