@@ -97,8 +97,8 @@ it('runs a missed report once, and mails it with the same id after a refusal and
     }),
   );
   expect(await third.stop()).toBe(0);
-  const fourth = await startController(repo.folder, [], state);
-  await fourth.waitPolls(2);
+  const stored = JSON.parse(readFileSync(join(state, 'reports', entry.id, 'entry.json'), 'utf8'));
+  expect(stored.deliveries).toMatchObject([{ state: 'sent' }]);
   expect(mails).toMatchObject([
     { messageId: refused[0].messageId, subject: 'Plumbline report: daily (1 red, 1 green)' },
   ]);
