@@ -6,6 +6,7 @@ import { addClientCommands } from './usage/client.js';
 import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
 import { addNotifyCommand } from './usage/notify.js';
+import { addReportCommands } from './usage/report.js';
 import { addRepositoryCommands } from './usage/repository.js';
 import { addSensorCommands } from './usage/sensors.js';
 
@@ -22,6 +23,7 @@ export function createProgram(): Command {
   addClientCommands(program);
   addAlarmCommands(program);
   addExportCommand(program);
+  addReportCommands(program);
   addAccessCommands(program);
   return program;
 }

@@ -16,6 +16,7 @@ import { checkMentions } from './mentions.js';
 import { Playbooks } from './playbooks.js';
 import { checkReads } from './reads.js';
 import { Report } from './report.js';
+import { checkReports } from './reports.js';
 import { checkRollout } from './rollout.js';
 import { compileTest, type CompiledTest } from './rule-tests.js';
 import { checkRule, type CheckedRule } from './rules.js';
@@ -78,6 +79,7 @@ export class Compiler {
     const depths = checkReads(library);
     const units = expandGroups(catalog, new Playbooks(library), this.devices, report);
     checkChannels(catalog, units.subscriptions, report);
+    checkReports(catalog, rules, units, report);
     const links = linkInstances(units.instances, library);
     const rollout = checkRollout(catalog, schedules, report);
     const alarms = compileAlarmPolicy(library);
