@@ -1,5 +1,6 @@
 import { fork } from 'node:child_process';
-import type { Readable } from 'node:stream';
+import { PassThrough, type Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { UserError } from '../model/problem.js';
 import { MissingFiles, type ChildMessage, type Job, type Progress } from './job.js';
 
@@ -22,8 +23,28 @@ export interface Child {
 
 /** Does a job in a process of its own, which `signal` kills. */
 export function startChild(job: Job, signal: AbortSignal, onProgress?: (progress: Progress) => void): Child {
+  return startProcess(new URL('child.js', import.meta.url), job, signal, onProgress);
+}
+
+/** Its output, which ends well only if the child does. */
+export function wholeOutputOf({ output, ended }: Child, signal: AbortSignal): Readable {
+  const whole = new PassThrough();
+  Promise.all([ended, pipeline(output, whole, { end: false, signal })]).then(
+    () => whole.end(),
+    (error: unknown) => whole.destroy(error as Error),
+  );
+  return whole;
+}
+
+/** `module` calls `doJob`. */
+export function startProcess(
+  module: URL,
+  job: object,
+  signal: AbortSignal,
+  onProgress?: (progress: Progress) => void,
+): Child {
   signal.throwIfAborted();
-  const child = fork(new URL('child.js', import.meta.url), {
+  const child = fork(module, {
     // It needs no token and no secret.
     env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('PLUMBLINE_'))),
     execArgv: V8_FLAGS,

@@ -21,12 +21,6 @@ export async function printList<Item>(
   return 0;
 }
 
-export function printResult(options: ClientOptions, result: object, text: string): number {
-  if (options.json) printJson(result);
-  else print(printable(text));
-  return 0;
-}
-
 export function warnOfUnknownGroups({ unknownGroups }: { unknownGroups: readonly string[] }): void {
   for (const group of unknownGroups)
     console.error(`warning: the running revision has no group "${printable(group)}". Names must be exact.`);

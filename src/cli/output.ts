@@ -13,6 +13,13 @@ export function printJson(data: unknown): void {
   print(JSON.stringify(data, undefined, 2));
 }
 
+/** One line of text, or the result as JSON. Gives the exit code of success. */
+export function printResult({ json }: { json?: boolean }, result: object, text: string): number {
+  if (json) printJson(result);
+  else print(printable(text));
+  return 0;
+}
+
 /** For commands whose result is something else. */
 export function reportProblems(problems: readonly Problem[]): void {
   if (problems.length > 0) console.error(problems.map(formatProblem).join('\n'));

@@ -7,6 +7,7 @@ import { addControllerCommands } from './usage/controller.js';
 import { addExportCommand } from './usage/export.js';
 import { addRepositoryCommands } from './usage/repository.js';
 import { addSensorCommands } from './usage/sensors.js';
+import { addUpkeepCommands } from './usage/upkeep.js';
 
 export function createProgram(): Command {
   const program = new Command('plumbline')
@@ -21,5 +22,6 @@ export function createProgram(): Command {
   addAlarmCommands(program);
   addExportCommand(program);
   addAccessCommands(program);
+  addUpkeepCommands(program);
   return program;
 }

@@ -11,6 +11,10 @@ const RESERVES_TO_RESUME = 1.5;
 const LOOK_EVERY_MS = 1000;
 const FORGET_FAILURE_MS = 10_000;
 
+export function reserveOf(diskBytes: number): number {
+  return Math.min(RESERVE_BYTES, diskBytes / 4);
+}
+
 /** Stops history before the disk is full, so that alarms still have room. */
 export class DiskGuard {
   hasLooked = false;
@@ -49,7 +53,7 @@ export class DiskGuard {
   }
 
   private judge(freeBytes: number, sizeBytes: number): void {
-    const reserve = Math.min(RESERVE_BYTES, sizeBytes / 4);
+    const reserve = reserveOf(sizeBytes);
     const isShort = freeBytes < (this.shortage === undefined ? reserve : reserve * RESERVES_TO_RESUME);
     if (isShort === (this.shortage !== undefined)) return;
     const free = `${Math.floor(freeBytes / MIB)} MiB free`;

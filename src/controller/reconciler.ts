@@ -2,6 +2,8 @@ import { Compiler, type Compiled } from '../compile/compiler.js';
 import { removesEveryDevice } from '../compile/plan.js';
 import { formatProblem, isError, messageOf, UserError, type Problem } from '../model/problem.js';
 import { plural } from '../model/text.js';
+import { readCommitTree } from '../source/git/commit-tree.js';
+import { GitObjects } from '../source/git/objects.js';
 import { Loader, treeOfTexts, type Repository, type TextFile } from '../source/loader.js';
 import { SourceFault, type Snapshot, type Source } from '../source/source.js';
 import type { AppliedState } from '../store/applied.js';
@@ -38,6 +40,7 @@ export class Reconciler {
   /** Why the last look gave none. */
   private setback: Attempt | undefined = { revision: undefined, outcome: STARTING };
   private hasTriedRestoring = false;
+  private hasWarnedOfRestored = false;
 
   constructor(private readonly context: ReconcilerContext) {
     this.loader = new Loader((documents) => {
@@ -63,6 +66,7 @@ export class Reconciler {
 
   /** Takes what a look gave. Without one, it goes on with what it has. */
   async reconcile(seen?: Snapshot | Outcome): Promise<Attempt> {
+    if (this.context.applied.lacksFiles) await this.refetchApplied();
     if (seen) this.setback = 'state' in seen ? { revision: undefined, outcome: seen } : await this.read(seen);
     const { rollouts } = this.context;
     const { candidate, latest } = this;
@@ -139,11 +143,33 @@ export class Reconciler {
       .map(({ path }) => ({ severity: 'error', file: path, line: 1, column: 1, message }));
   }
 
+  /** Reads a restored revision from git again, so that it can run while the source's is held or rejected. */
+  private async refetchApplied(): Promise<void> {
+    const { applied, source, log } = this.context;
+    const { revision } = applied;
+    if (revision === undefined || !source.statusLocation || source.isLiveFiles) return;
+    try {
+      const repository = await this.loader.load(
+        await readCommitTree(new GitObjects(source.statusLocation), revision),
+      );
+      const { desired } = await this.compiler.compile(repository);
+      if (!desired) throw new Error('it is no longer valid');
+      const records = [...desired.resources.values()].map(
+        ({ id, hash }) => [id, { hash, revision: applied.resources.get(id)?.revision ?? revision }] as const,
+      );
+      applied.save(revision, repository.files, new Map(records), []);
+    } catch (error) {
+      const message = `the restored revision cannot be read from git (${messageOf(error)}). The source's next valid one is applied, even if it is held.`;
+      if (!this.hasWarnedOfRestored) log.warn({ revision }, message);
+      this.hasWarnedOfRestored = true;
+    }
+  }
+
   /** After a restart, the last good revision runs on until the source has a better one. */
   private async restoreLastGood(): Promise<void> {
     const { applied, monitor, rollouts, log } = this.context;
     const { revision } = applied;
-    if (this.hasTriedRestoring || revision === undefined || monitor.isRunning) return;
+    if (this.hasTriedRestoring || revision === undefined || applied.lacksFiles || monitor.isRunning) return;
     const { desired, problems } = await this.compileStored(applied.files());
     this.hasTriedRestoring = true;
     if (desired) {

@@ -1,9 +1,7 @@
-import { PassThrough } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
 import type { Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { scopeOf } from '../access/scope.js';
-import { startChild } from '../backtest/children.js';
+import { startChild, wholeOutputOf } from '../backtest/children.js';
 import { JSON_LINES, type ExportJob } from '../backtest/job.js';
 import type { Controller } from '../controller/controller.js';
 import { durationMs } from '../model/duration.js';
@@ -37,28 +35,19 @@ export function addExportRoute(server: FastifyInstance, { store, monitor, stateF
     (request, reply) => {
       const { from, to, ...filters } = request.query;
       const span = spanOf({ from, to });
-      const lines = new PassThrough();
-      const work = async (signal: AbortSignal): Promise<void> => {
-        store.history.flush();
-        const end = Math.min(span.to, Date.now());
-        const subscriptionIds = scopeOf(request.caller, monitor.desired)?.subscriptionIds;
-        const job: ExportJob = {
-          type: 'export',
-          stateFolder,
-          filters,
-          subscriptionIds,
-          from: span.from,
-          to: end,
-        };
-        const { output, ended } = startChild(job, signal);
-        await Promise.all([ended, pipeline(output, lines, { end: false, signal })]);
+      store.history.flush();
+      const end = Math.min(span.to, Date.now());
+      const subscriptionIds = scopeOf(request.caller, monitor.desired)?.subscriptionIds;
+      const job: ExportJob = {
+        type: 'export',
+        stateFolder,
+        filters,
+        subscriptionIds,
+        from: span.from,
+        to: end,
       };
-      // Only a child that has ended well has written every row.
-      work(requests.signalOf(request)).then(
-        () => lines.end(),
-        (error: unknown) => lines.destroy(error as Error),
-      );
-      return reply.type(JSON_LINES).send(lines);
+      const signal = requests.signalOf(request);
+      return reply.type(JSON_LINES).send(wholeOutputOf(startChild(job, signal), signal));
     },
   );
 }

@@ -10,6 +10,7 @@ import { quote } from '../model/text.js';
 import { addAlarmRoutes } from './alarm-routes.js';
 import { addAccountRoutes } from './account-routes.js';
 import { addAuditRoute, type AuditedBranch } from './audit-route.js';
+import { addBackupRoute } from './backup-route.js';
 import { followCertificate, readCertificate, type TlsFiles } from './certificate.js';
 import { addControlRoutes } from './control-routes.js';
 import { addGuard, SESSION_COOKIE, withAccess } from './guard.js';
@@ -84,6 +85,7 @@ export async function startServer(
   addApiRoutes(server, controller);
   addAlarmRoutes(server, controller.alarms);
   await addIngestRoute(server, controller.monitor);
+  addBackupRoute(server, controller, log);
   addAuditRoute(server, () => auditedBranchOf(controller));
   if (tls && certificate) {
     const listener = server.server as TlsServer;

@@ -24,6 +24,11 @@ export class AppliedState {
     this.resources = new Map(resources.map(({ id, hash, revision }) => [id, { hash, revision }]));
   }
 
+  /** As after a restore: a backup has the revision and its resources, and not its files. */
+  get lacksFiles(): boolean {
+    return this.fileIds.size === 0 && this.resources.size > 0;
+  }
+
   fileId(path: string): string | undefined {
     return this.fileIds.get(path);
   }

@@ -2,6 +2,7 @@ import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite, { type Database } from 'better-sqlite3';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
+import { finishSwap } from './swap.js';
 
 const MIGRATIONS = [
   `CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
@@ -41,6 +42,7 @@ export function lockFolder(folder: string): () => void {
     lock = openPrivately(join(folder, 'lock'));
     // The system frees this lock however the process ends.
     lock.exec('PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE');
+    finishSwap(folder);
     return () => void lock?.close();
   } catch (error) {
     lock?.close();

@@ -51,6 +51,7 @@ const ROUTES: Record<string, [roles: string[] | typeof OPEN, byGroup?: boolean]>
   'GET /api/v1/tokens': [ADMINS],
   'POST /api/v1/tokens': [ADMINS],
   'DELETE /api/v1/tokens/{name}': [ADMINS],
+  'GET /api/v1/backup': [ADMINS],
   'GET /api/v1/access-log': [ADMINS],
 };
 

@@ -111,7 +111,7 @@ it('reads what a real controller wrote', async () => {
   const head = repo.commit({ 'rule.yaml': linkRule('1m') });
   await until(new RegExp(`^Hold ${head.slice(0, 7)}`, 'm'));
   await intervene('resume');
-  await until(/^Resume, by ops/m);
+  await until(/^Resume, by token:admin for ops/m);
   await controller.stop();
 
   const { items, notes } = (await plumbline(['audit', repo.folder, '--json'])).json();

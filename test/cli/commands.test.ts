@@ -164,7 +164,7 @@ it('has an example in the help of each command, and each flag in the manual', as
   const commands = [...(await plumbline(['--help'])).stdout.matchAll(/^ {2}(?!help)(\w+) /gm)].map(
     (match) => match[1],
   );
-  expect(commands).toHaveLength(23);
+  expect(commands).toHaveLength(26);
   for (const command of commands) {
     const { stdout } = await plumbline([command, '--help']);
     expect(stdout).toContain(`Example:\n  plumbline ${command}`);

@@ -1,8 +1,9 @@
 import type { Token } from '../../access/records.js';
 import type { Shown } from '../../server/account-routes.js';
 import type { CallerBody } from '../../server/session-routes.js';
-import { describeGroups, printList, printResult, warnOfUnknownGroups } from '../accounts.js';
+import { describeGroups, printList, warnOfUnknownGroups } from '../accounts.js';
 import { alter, ask, tell, type ClientOptions } from '../client.js';
+import { printResult } from '../output.js';
 
 const TOKENS = '/api/v1/tokens';
 

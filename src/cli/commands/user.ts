@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { Change, User } from '../../access/records.js';
 import type { Shown } from '../../server/account-routes.js';
-import { describeGroups, printList, printResult, warnOfUnknownGroups } from '../accounts.js';
+import { describeGroups, printList, warnOfUnknownGroups } from '../accounts.js';
 import { alter, jsonOf, jsonRequest, reach, tell, unexpectedAnswer, type ClientOptions } from '../client.js';
-import { print } from '../output.js';
+import { print, printResult } from '../output.js';
 import { readPasswords } from '../passwords.js';
 
 const USERS = '/api/v1/users';

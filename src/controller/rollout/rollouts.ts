@@ -152,7 +152,9 @@ export class Rollouts {
       return;
     }
     const isForced = record.intervention?.action === 'force' && record.intervention.revision === revision;
-    if (!isForced && (this.isSuspended || revision === record.rolledBack?.revision)) return;
+    // With no other revision to run, a hold would leave nothing monitored.
+    const isHeld = !applied.lacksFiles && (this.isSuspended || revision === record.rolledBack?.revision);
+    if (!isForced && isHeld) return;
     if (!isForced && revision === canary?.candidate.revision) return;
     const policy = this.policyFor(candidate);
     // What touches no device needs no guard. That is also how a freeze is lifted.

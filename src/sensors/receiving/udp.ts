@@ -54,7 +54,7 @@ async function bindUdp(port: number, address: string | undefined): Promise<Socke
 }
 
 /** Linux cuts a size that is too large, and macOS refuses it. */
-function enlargeBuffer(socket: Socket): void {
+export function enlargeBuffer(socket: Socket): void {
   for (let bytes = RECEIVE_BUFFER_BYTES; bytes > socket.getRecvBufferSize(); bytes /= 2) {
     try {
       socket.setRecvBufferSize(bytes);
