@@ -8,11 +8,14 @@ export function describeGroups(groups: readonly string[] | null): string {
   return groups?.join(',') ?? 'all groups';
 }
 
+/** By heading. */
+type Columns<Item> = Record<string, (item: Item) => string>;
+
 /** Prints every page of a list. */
 export async function printList<Item>(
   options: ClientOptions,
   path: string,
-  columns: Record<string, (item: Item) => string>,
+  columns: Columns<Item>,
 ): Promise<number> {
   const items = await askAll<Item>(options, path, {});
   const rows = items.map((item) => Object.values(columns).map((cell) => cell(item)));

@@ -30,11 +30,10 @@ export function addBackupRoute(server: FastifyInstance, controller: Controller, 
     '/api/v1/backup',
     { config: { access: 'admin' }, onRequest: requests.admit, exposeHeadRoute: false, schema },
     async (request, reply) => {
-      const { store, monitor, alarms, stateFolder } = controller;
+      const { store, alarms, stateFolder } = controller;
       const by = request.caller.name;
       // The child sees only what is written.
       store.history.flush();
-      monitor.saveHealth();
       await alarms.flush();
       const job: BackupJob = { stateFolder, history: request.query.history };
       const signal = requests.signalOf(request);

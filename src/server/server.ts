@@ -1,4 +1,4 @@
-import type { Server as TlsServer } from 'node:https';
+import { Server as TlsServer } from 'node:tls';
 import swagger from '@fastify/swagger';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { Accounts } from '../access/accounts.js';
@@ -87,8 +87,8 @@ export async function startServer(
   await addIngestRoute(server, controller.monitor);
   addBackupRoute(server, controller, log);
   addAuditRoute(server, () => auditedBranchOf(controller));
-  if (tls && certificate) {
-    const listener = server.server as TlsServer;
+  const listener = server.server;
+  if (tls && certificate && listener instanceof TlsServer) {
     const stop = followCertificate(tls, certificate, ({ pems }) => listener.setSecureContext(pems), log);
     server.addHook('onClose', () => stop());
   }
