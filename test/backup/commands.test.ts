@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
 import { bearer, PASSWORD, started, TWO_GROUPS } from '../access/harness.js';
-import { eventually, plumbline, TOKEN } from '../support/cli.js';
+import { GIT_TOKEN, serveHttp } from '../source/forge.js';
+import { eventually, plumbline, startController, TOKEN } from '../support/cli.js';
 import { device, doc } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
 
@@ -86,6 +87,21 @@ it('backs up a stopped folder without history, and monitors even where git has l
   });
   expect(second.output.stderr).toContain('the restored revision cannot be read from git');
   expect((await second.call('GET', 'history/rows')).text).not.toContain('"level":9');
+});
+
+it("fetches the last good revision into a new mirror, while the remote's tip is rejected", async () => {
+  const repo = Repo.create(TWO_GROUPS);
+  const good = repo.head;
+  const { url } = await serveHttp(repo);
+  const login = { PLUMBLINE_SECRET_GIT_TOKEN: GIT_TOKEN };
+  const [old, file, state] = [tempFolder(), join(tempFolder(), 'backup'), tempFolder()];
+  await plumbline(['run', url, '--once', `--state=${old}`], login);
+  repo.commit({ 'mine.yaml': doc('Device', 'a', { hots: 'x' }) });
+  await plumbline(['backup', file, '--offline', `--state=${old}`]);
+  await plumbline(['restore', file, `--state=${state}`]);
+  const controller = await startController(url, [], state, login);
+  await eventually(async () => expect(await controller.condition('Stalled')).toBeDefined());
+  expect(await controller.get('explain?device=edge1')).toMatchObject({ revision: good, instances: [{}] });
 });
 
 it.each([
