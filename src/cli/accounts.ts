@@ -8,22 +8,19 @@ export function describeGroups(groups: readonly string[] | null): string {
   return groups?.join(',') ?? 'all groups';
 }
 
+/** By heading. */
+type Columns<Item> = Record<string, (item: Item) => string>;
+
 /** Prints every page of a list. */
 export async function printList<Item>(
   options: ClientOptions,
   path: string,
-  columns: Record<string, (item: Item) => string>,
+  columns: Columns<Item>,
 ): Promise<number> {
   const items = await askAll<Item>(options, path, {});
   const rows = items.map((item) => Object.values(columns).map((cell) => cell(item)));
   if (options.json) printJson({ items, next: null });
   else print(table([Object.keys(columns), ...rows]));
-  return 0;
-}
-
-export function printResult(options: ClientOptions, result: object, text: string): number {
-  if (options.json) printJson(result);
-  else print(printable(text));
   return 0;
 }
 

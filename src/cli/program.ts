@@ -9,6 +9,7 @@ import { addNotifyCommand } from './usage/notify.js';
 import { addReportCommands } from './usage/report.js';
 import { addRepositoryCommands } from './usage/repository.js';
 import { addSensorCommands } from './usage/sensors.js';
+import { addUpkeepCommands } from './usage/upkeep.js';
 
 export function createProgram(): Command {
   const program = new Command('plumbline')
@@ -25,5 +26,6 @@ export function createProgram(): Command {
   addExportCommand(program);
   addReportCommands(program);
   addAccessCommands(program);
+  addUpkeepCommands(program);
   return program;
 }

@@ -1,4 +1,4 @@
-import type { Server as TlsServer } from 'node:https';
+import { Server as TlsServer } from 'node:tls';
 import swagger from '@fastify/swagger';
 import fastify, { type FastifyError, type FastifyInstance } from 'fastify';
 import type { Accounts } from '../access/accounts.js';
@@ -12,6 +12,7 @@ import type { Reports } from '../reports/reports.js';
 import { addAlarmRoutes } from './alarm-routes.js';
 import { addAccountRoutes } from './account-routes.js';
 import { addAuditRoute } from './audit-route.js';
+import { addBackupRoute } from './backup-route.js';
 import { followCertificate, readCertificate, type TlsFiles } from './certificate.js';
 import { addControlRoutes } from './control-routes.js';
 import { addGuard, SESSION_COOKIE, withAccess } from './guard.js';
@@ -88,10 +89,11 @@ export async function startServer(
   addApiRoutes(server, controller);
   addAlarmRoutes(server, controller.alarms);
   await addIngestRoute(server, controller.monitor);
+  addBackupRoute(server, controller, log);
   addAuditRoute(server, () => auditedBranchOf(controller));
   addReportRoutes(server, controller, reports, log);
-  if (tls && certificate) {
-    const listener = server.server as TlsServer;
+  const listener = server.server;
+  if (tls && certificate && listener instanceof TlsServer) {
     const stop = followCertificate(tls, certificate, ({ pems }) => listener.setSecureContext(pems), log);
     server.addHook('onClose', () => stop());
   }
