@@ -11,7 +11,7 @@ import { CLI, median, RUNS } from './measure.js';
 
 export const LINKS = 100;
 const TOKEN = 'bench';
-const REQUEST_EVERY_MS = 5;
+const REQUEST_EVERY_MS = 10;
 const WARM_UP_MS = 3000;
 const IDLE_MS = 6000;
 const PATHS = ['status', 'alarms?state=open&limit=10', 'health?device=d0&limit=10'];
@@ -81,13 +81,13 @@ async function latenciesDuring(url, agent, work) {
 }
 
 /** Each run has a new controller, as cold as it would be on the night. It has no rows until the storm. */
-export async function measureStorm(scratch, count) {
+export async function measureStorm(scratch, count, runCount = RUNS) {
   const devices = Array.from({ length: count }, (_, index) => `d${index}`);
   const peer = fork(new URL('storm-peer.js', import.meta.url), { execArgv: [] });
   const [hookPort] = await once(peer, 'message');
   writeRepository(join(scratch, 'repository'), devices, hookPort);
   const runs = [];
-  for (let run = 0; run < RUNS; run += 1) {
+  for (let run = 0; run < runCount; run += 1) {
     const { url, stop } = await startController(join(scratch, 'repository'), join(scratch, `state ${run}`));
     const agent = new Agent({ keepAlive: true });
     try {

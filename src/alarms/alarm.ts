@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { AlarmItem, AlarmState, AlarmSubject, ClosedReason, Severity } from '../model/alarm.js';
 import { formatTime } from '../model/duration.js';
-import { canonicalJson } from '../model/objects.js';
+import { compareText } from '../model/text.js';
 
 const LONGEST_MESSAGE = 2000;
 
@@ -39,7 +39,49 @@ export interface Alarm extends AlarmSubject, Fault {
 }
 
 export function idOf({ type, group, instance, device, rule, trigger, keys }: AlarmSubject): string {
-  return hash('sha256', canonicalJson([type, group, instance, device, rule, trigger, keys])).slice(0, 16);
+  const sortedKeys = Object.entries(keys).sort(([left], [right]) => compareText(left, right));
+  return hash('sha256', JSON.stringify([type, group, instance, device, rule, trigger, sortedKeys])).slice(
+    0,
+    16,
+  );
+}
+
+/** It starts as one that has ended, so that a first raise is like any other. */
+export function blankAlarm(
+  id: string,
+  order: number,
+  subject: AlarmSubject,
+  source: string,
+  fault: Fault,
+): Alarm {
+  // Not spread, and with every key: V8 then gives all alarms one compact shape.
+  return {
+    id,
+    order,
+    source,
+    type: subject.type,
+    group: subject.group,
+    instance: subject.instance,
+    device: subject.device,
+    rule: subject.rule,
+    trigger: subject.trigger,
+    keys: subject.keys,
+    severity: fault.severity,
+    message: fault.message,
+    groups: fault.groups,
+    revision: fault.revision,
+    sampledAt: fault.sampledAt,
+    since: fault.sampledAt,
+    count: 0,
+    closed: { reason: 'recovered', at: 0 },
+    isDismissed: undefined,
+    isStale: undefined,
+    acknowledgedBy: undefined,
+    shelvedUntil: undefined,
+    cause: undefined,
+    settlesAt: undefined,
+    lingersUntil: undefined,
+  };
 }
 
 export function shorten(message: string): string {

@@ -12,7 +12,7 @@ import { Writer, type WriterContext } from './writer.js';
 const KEEP_MS = 90 * 86_400_000;
 const MOST_CLOSED = 50_000;
 const MOST_EVENTS = 2_000_000;
-const PRUNE_EVERY_MS = 60_000;
+const PRUNE_EVERY_MS = 600_000;
 const MOST_EVENTS_SHOWN = 500;
 
 export interface AlarmsContext
@@ -75,14 +75,20 @@ export class Alarms {
 
   /** Its latest steps, oldest first. */
   eventsOf(id: string): AlarmEvent[] {
-    const unwritten = this.writer.unwrittenEvents.filter(({ alarm }) => alarm === id);
-    return [...this.store.eventsOf(id, MOST_EVENTS_SHOWN), ...unwritten.slice(-MOST_EVENTS_SHOWN)];
+    const stored = this.store.eventsOf(id, MOST_EVENTS_SHOWN);
+    const lastId = stored.at(-1)?.id ?? 0;
+    const unwritten = this.writer.unwrittenEvents.filter((event) => event.alarm === id && event.id > lastId);
+    return [...stored, ...unwritten.slice(-MOST_EVENTS_SHOWN)];
   }
 
   /** Oldest first. Other work may come between its steps. */
   *eventsBetween(from: number, to: number): Generator<AlarmEvent> {
-    yield* this.store.eventsBetween(from, to);
-    yield* this.writer.unwrittenEvents.filter(({ time }) => time >= from && time <= to);
+    let lastId = 0;
+    for (const event of this.store.eventsBetween(from, to)) {
+      lastId = event.id;
+      yield event;
+    }
+    yield* this.writer.unwrittenEvents.filter(({ id, time }) => id > lastId && time >= from && time <= to);
   }
 
   /** Resolves once all changes so far are on the disk, or have failed to get there. */
@@ -108,12 +114,12 @@ export class Alarms {
   async close(): Promise<void> {
     await this.dispatcher.stop();
     await this.writer.flush();
-    this.store.close();
+    await this.store.close();
   }
 
   private *prune(now: number): Generator<void> {
     this.prunedAt = performance.now();
     yield* this.book.prune(now - KEEP_MS, MOST_CLOSED, now);
-    while (this.writer.failure === undefined && this.store.pruneEvents(now - KEEP_MS, MOST_EVENTS)) yield;
+    if (this.book.byId.size > 0) this.writer.pruneEvents(now - KEEP_MS, MOST_EVENTS);
   }
 }

@@ -2,7 +2,7 @@ import type { AlarmEvent, AlarmSubject, ClosedReason } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
 import { UserError } from '../model/problem.js';
 import { formatTime } from '../model/duration.js';
-import { idOf, isShelved, shorten, type Alarm, type Fault } from './alarm.js';
+import { blankAlarm, idOf, isShelved, shorten, type Alarm, type Fault } from './alarm.js';
 
 /** Where the book writes down what happens. */
 export interface Journal {
@@ -65,7 +65,7 @@ export class AlarmBook {
   /** Notes a fault. `repeats` is how many times it has happened anew, where that is known, as with events. */
   raise(subject: AlarmSubject, source: string, fault: Fault, now: number, repeats = 0): Alarm {
     const id = idOf(subject);
-    const alarm = this.byId.get(id) ?? this.create(id, subject, source, fault, now);
+    const alarm = this.byId.get(id) ?? this.create(id, subject, source, fault);
     const isWorse = alarm.severity === 'minor' && fault.severity === 'major';
     const isOpening = alarm.closed !== undefined && (!alarm.isDismissed || isWorse || repeats > 0);
     const isChanging = alarm.severity !== fault.severity;
@@ -73,7 +73,11 @@ export class AlarmBook {
     if (!isOpening && !isChanging && repeats === 0 && String(alarm.groups) === String(fault.groups))
       return alarm;
 
-    Object.assign(alarm, fault, { message: shorten(fault.message) });
+    alarm.severity = fault.severity;
+    alarm.message = shorten(fault.message);
+    alarm.groups = fault.groups;
+    alarm.revision = fault.revision;
+    alarm.sampledAt = fault.sampledAt;
     alarm.count += Math.max(repeats, Number(isOpening));
     if (isOpening) {
       alarm.since = now;
@@ -158,17 +162,20 @@ export class AlarmBook {
     }
   }
 
-  /** It starts as one that has ended, so that a first raise is like any other. */
-  private create(id: string, subject: AlarmSubject, source: string, fault: Fault, now: number): Alarm {
-    const closed = { reason: 'recovered', at: now } as const;
-    const alarm = { ...subject, ...fault, id, order: ++this.lastOrder, source, since: now, count: 0, closed };
+  private create(id: string, subject: AlarmSubject, source: string, fault: Fault): Alarm {
+    const alarm = blankAlarm(id, ++this.lastOrder, subject, source, fault);
     this.byId.set(id, alarm);
     return alarm;
   }
 
-  private record(alarm: Alarm, event: AlarmEvent['event'], time: number, remark: Partial<Remark>): void {
+  private record(
+    alarm: Alarm,
+    event: AlarmEvent['event'],
+    time: number,
+    { by, text }: Partial<Remark>,
+  ): void {
     this.touch(alarm);
-    this.journal.addEvent({ alarm: alarm.id, time, event, severity: alarm.severity, ...remark });
+    this.journal.addEvent({ alarm: alarm.id, time, event, severity: alarm.severity, by, text });
   }
 
   private touch(alarm: Alarm): void {

@@ -1,7 +1,8 @@
 import type { Destination } from '../compile/alarms.js';
 import type { AlarmItem } from '../model/alarm.js';
 import { messageOf } from '../model/problem.js';
-import { DeliveryError, MOST_NOTICES_IN_MESSAGE, type Message, type Sender } from '../notify/sender.js';
+import { DeliveryError, MOST_NOTICES_IN_MESSAGE, type Sender } from '../notify/sender.js';
+import type { Sealed } from './outbox-state.js';
 import type { Outbox } from './outbox.js';
 
 const ATTEMPT_MS = 30_000;
@@ -68,10 +69,10 @@ export class Courier {
   private async deliverAll(): Promise<void> {
     while (this.mayAttempt(Date.now())) {
       const { outbox } = this;
-      const message = outbox.state.message ?? this.sealNext(Date.now());
-      if (message) await this.deliver(message);
-      if (outbox.state.message === undefined) await this.refresh();
-      if (!message) return;
+      const sealed = outbox.state.sealed ?? this.sealNext(Date.now());
+      if (sealed) await this.deliver(sealed);
+      if (outbox.state.sealed === undefined) await this.refresh();
+      if (!sealed) return;
     }
   }
 
@@ -81,7 +82,7 @@ export class Courier {
     return !this.isStopped && (waitMs <= 0 || waitMs > LONGEST_RETRY_AFTER_MS);
   }
 
-  private sealNext(now: number): Message | undefined {
+  private sealNext(now: number): Sealed | undefined {
     if (this.outbox.size === 0) return undefined;
     const { messages, perMs } = this.destination.rateLimit;
     this.sentAt = this.sentAt.filter((time) => time > now - perMs && time <= now);
@@ -90,23 +91,22 @@ export class Courier {
       : undefined;
   }
 
-  private async deliver(message: Message): Promise<void> {
+  private async deliver(sealed: Sealed): Promise<void> {
+    const notices = sealed.queued.map(({ notice }) => notice);
+    const message = { id: sealed.id, destination: this.outbox.name, notices };
     // Else a kill would give a repeat another id.
     await this.context.flush();
     const error = await this.attempt((sender, signal) => sender.send(message, signal));
     if (!error) {
-      this.outbox.markDelivered(message);
+      this.outbox.markDelivered(sealed);
       this.deliveredAt = Date.now();
       this.sentAt.push(this.deliveredAt);
-    } else if (error.advice.isTooLarge && message.notices.length > 1) {
-      this.mostNotices = Math.ceil(message.notices.length / 2);
-      this.outbox.unseal(message);
+    } else if (error.advice.isTooLarge && notices.length > 1) {
+      this.mostNotices = Math.ceil(notices.length / 2);
+      this.outbox.unseal(sealed);
       this.retryAt = 0;
     } else if (error.advice.retryAfterMs !== undefined) {
-      this.outbox.holdUntil(
-        message,
-        Date.now() + Math.min(error.advice.retryAfterMs, LONGEST_RETRY_AFTER_MS),
-      );
+      this.outbox.holdUntil(sealed, Date.now() + Math.min(error.advice.retryAfterMs, LONGEST_RETRY_AFTER_MS));
     }
   }
 

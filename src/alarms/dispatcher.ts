@@ -6,7 +6,7 @@ import type { AlarmBook } from './book.js';
 import { Courier, type CourierContext } from './courier.js';
 import type { Folding } from './folding.js';
 import { MOST_QUEUED, Outbox, type OutboxContext } from './outbox.js';
-import { emptyOutbox, type OutboxState } from './store.js';
+import { emptyOutbox, sizeOf, type OutboxState } from './outbox-state.js';
 import type { Writer } from './writer.js';
 
 export interface DispatcherContext extends Pick<CourierContext, 'openSender' | 'onAttempt'> {
@@ -38,13 +38,14 @@ export class Dispatcher {
     private readonly context: DispatcherContext,
   ) {
     let lastPlace = 0;
-    for (const { queue } of outboxes.values()) {
-      for (const place of queue.keys()) lastPlace = Math.max(lastPlace, place);
+    for (const { queue, sealed } of outboxes.values()) {
+      for (const { place } of [...queue.values(), ...(sealed?.queued ?? [])])
+        lastPlace = Math.max(lastPlace, place);
     }
     this.outboxContext = {
       writer: context.writer,
       nextPlace: () => ++lastPlace,
-      foldedUnder: (id) => context.folding.foldedUnder(id).size,
+      foldedUnder: (id) => context.folding.countFolded(id),
     };
   }
 
@@ -53,7 +54,7 @@ export class Dispatcher {
     return toItem(alarm, now, {
       blackout: alarm.closed ? null : (this.blackoutOf(alarm)?.name ?? null),
       causedBy: folding.causesOf(alarm).at(-1)?.id ?? null,
-      folded: folding.foldedUnder(alarm.id).size,
+      folded: folding.countFolded(alarm.id),
     });
   }
 
@@ -134,12 +135,12 @@ export class Dispatcher {
     }
   }
 
-  private remove(name: string, { queue, message }: OutboxState): void {
+  private remove(name: string, state: OutboxState): void {
     const courier = this.couriers.get(name);
     this.outboxes.delete(name);
     this.couriers.delete(name);
     this.context.writer.rewriteOutboxes();
-    this.context.onDrop(name, queue.size + (message?.notices.length ?? 0), 'removed');
+    this.context.onDrop(name, sizeOf(state), 'removed');
     if (!courier) return;
     this.deferred.delete(courier.outbox);
     const stopped = courier.stop().finally(() => this.stopping.delete(stopped));

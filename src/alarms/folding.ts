@@ -63,11 +63,8 @@ export class Folding {
     return causes;
   }
 
-  /** All that are folded under it, at any depth. */
-  foldedUnder(id: string): Set<Alarm> {
-    const folded = new Set(this.children.get(id));
-    for (const alarm of folded) for (const child of this.children.get(alarm.id) ?? []) folded.add(child);
-    return folded;
+  countFolded(id: string): number {
+    return this.children.has(id) ? this.foldedUnder(id).size : 0;
   }
 
   /** Looks again at some alarms, and adds to them those that they bear on. */
@@ -99,6 +96,13 @@ export class Folding {
     }
   }
 
+  /** At any depth. */
+  private foldedUnder(id: string): Set<Alarm> {
+    const folded = new Set(this.children.get(id));
+    for (const alarm of folded) for (const child of this.children.get(alarm.id) ?? []) folded.add(child);
+    return folded;
+  }
+
   private parentOf({ cause }: Alarm): Alarm | undefined {
     return cause && this.book.byId.get(cause.id);
   }
@@ -127,13 +131,11 @@ export class Folding {
   private refold(alarm: Alarm, finder: CauseFinder, now: number): boolean {
     const { hash } = this.dependencies;
     const ways = this.dependencies.ways.get(alarm.rule) ?? [];
+    if (ways.length === 0 && !alarm.cause) return false;
     const earlier = this.parentOf(alarm);
     // It stays put, since the rows that led there may be unknown after a restart.
     if (earlier && alarm.cause?.by === hash && this.mayExplain(earlier, alarm)) return false;
-    const cause =
-      ways.length > 0
-        ? finder.find(ways, this.rules.rowOf(alarm), (each) => this.mayExplain(each, alarm))
-        : undefined;
+    const cause = finder.find(ways, this.rules.rowOf(alarm), (each) => this.mayExplain(each, alarm));
     const isNew = this.settled.get(alarm) !== alarm.since;
     this.settled.set(alarm, alarm.since);
     const settlesAt = isNew && !cause ? this.settlingOf(alarm, ways, now) : undefined;

@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Destination } from '../compile/alarms.js';
 import type { AlarmItem, Severity } from '../model/alarm.js';
 import { formatTime } from '../model/duration.js';
-import type { Message, Notice } from '../notify/sender.js';
-import type { OutboxState, Queued } from './store.js';
+import type { Notice } from '../notify/sender.js';
+import { markDelivered, putMessage, putNotices } from './commands.js';
+import { sizeOf, type OutboxState, type Queued, type Sealed } from './outbox-state.js';
 import type { Writer } from './writer.js';
 
 export const MOST_QUEUED = 100_000;
@@ -11,8 +12,7 @@ export const MOST_QUEUED = 100_000;
 const MOST_GROUPS = 100;
 
 export interface OutboxContext {
-  writer: Pick<Writer, 'changeOutbox'>;
-  /** Rises across all outboxes. */
+  writer: Pick<Writer, 'change'>;
   nextPlace: () => number;
   foldedUnder: (alarm: string) => number;
 }
@@ -30,12 +30,12 @@ export class Outbox {
     private readonly context: OutboxContext,
   ) {
     this.told = new Map(state.delivered);
-    for (const notice of state.message?.notices ?? []) follow(this.told, notice);
+    for (const { notice } of state.sealed?.queued ?? []) follow(this.told, notice);
     for (const queued of state.queue.values()) this.note(queued);
   }
 
   get size(): number {
-    return this.state.queue.size + (this.state.message?.notices.length ?? 0);
+    return sizeOf(this.state);
   }
 
   get toldOf(): Iterable<string> {
@@ -52,7 +52,7 @@ export class Outbox {
     const queued = { place: this.context.nextPlace(), notice };
     this.state.queue.set(queued.place, queued);
     this.note(queued);
-    this.context.writer.changeOutbox((store) => store.addNotice(this.name, queued));
+    this.context.writer.change(putNotices(this.name, [queued]));
   }
 
   /** Takes back a raise that has not gone out, as when its cause has turned up. */
@@ -62,63 +62,54 @@ export class Outbox {
     this.unsent.delete(alarm);
     this.told.delete(alarm);
     this.state.queue.delete(queued.place);
-    this.context.writer.changeOutbox((store) => store.dropNotice(queued));
+    this.context.writer.change([['dropNotice', queued.place]]);
   }
 
   /** Makes the next message, if the oldest notice has waited long enough for company. */
-  seal(destination: Destination, most: number, now: number): Message | undefined {
+  seal(destination: Destination, most: number, now: number): Sealed | undefined {
     const [oldest] = this.state.queue.values();
     const waitedMs = oldest ? now - Date.parse(oldest.notice.time) : undefined;
     // Less than nothing means that the clock was set back.
     if (waitedMs === undefined || (waitedMs >= 0 && waitedMs < destination.groupWaitMs)) return undefined;
-    const taken = this.firstGroup(destination, most);
-    const notices = taken.map(({ notice }) => {
-      if (notice.event === 'cleared' || notice.alarm.causedBy !== null) return notice;
-      const folded = Math.max(notice.alarm.folded, this.context.foldedUnder(notice.alarm.id));
-      return folded === notice.alarm.folded ? notice : { ...notice, alarm: { ...notice.alarm, folded } };
-    });
-    const message = { id: randomUUID(), destination: this.name, notices };
-    for (const queued of taken) {
-      this.state.queue.delete(queued.place);
-      if (this.unsent.get(queued.notice.alarm.id) === queued) this.unsent.delete(queued.notice.alarm.id);
-    }
-    this.state.message = message;
-    this.context.writer.changeOutbox((store) => {
-      for (const queued of taken) store.dropNotice(queued);
-      store.putMessage(message, 0);
-    });
-    return message;
+    const queued = this.firstGroup(destination, most).map((each) => this.take(each));
+    const sealed = { id: randomUUID(), queued };
+    this.state.sealed = sealed;
+    this.context.writer.change([putMessage(this.name, sealed, 0)]);
+    return sealed;
   }
 
-  /** Puts a refused message back at the head of the queue, to go in smaller ones. */
-  unseal({ notices }: Message): void {
-    const { state, context } = this;
-    const waiting = [...state.queue.values()];
-    const all = [...notices, ...waiting.map(({ notice }) => notice)];
-    const queue = all.map((notice) => ({ place: context.nextPlace(), notice }));
-    state.message = undefined;
-    state.queue = new Map(queue.map((queued) => [queued.place, queued]));
-    for (const queued of queue) this.note(queued);
-    context.writer.changeOutbox((store) => {
-      store.dropMessage(this.name);
-      for (const queued of waiting) store.dropNotice(queued);
-      for (const queued of queue) store.addNotice(this.name, queued);
-    });
+  /** Puts a refused message back in the queue, to go in smaller ones. */
+  unseal({ queued }: Sealed): void {
+    const { state } = this;
+    const all = [...queued, ...state.queue.values()].sort((left, right) => left.place - right.place);
+    state.sealed = undefined;
+    state.queue = new Map(all.map((each) => [each.place, each]));
+    this.context.writer.change([['dropMessage', this.name]]);
   }
 
-  holdUntil(message: Message, notBefore: number): void {
+  holdUntil(sealed: Sealed, notBefore: number): void {
     this.state.notBefore = notBefore;
-    this.context.writer.changeOutbox((store) => store.putMessage(message, notBefore));
+    this.context.writer.change([putMessage(this.name, sealed, notBefore)]);
   }
 
-  markDelivered({ notices }: Message): void {
-    this.state.message = undefined;
-    for (const notice of notices) follow(this.state.delivered, notice);
-    this.context.writer.changeOutbox((store) => {
-      store.dropMessage(this.name);
-      for (const { event, alarm } of notices)
-        store.setDelivered(this.name, alarm.id, event === 'cleared' ? undefined : alarm.severity);
-    });
+  markDelivered(sealed: Sealed): void {
+    this.state.sealed = undefined;
+    for (const { notice } of sealed.queued) follow(this.state.delivered, notice);
+    this.context.writer.change(markDelivered(this.name, sealed));
+  }
+
+  /** Takes a notice out of the queue, with all that has folded under its alarm while it waited. */
+  private take(queued: Queued): Queued {
+    const { place, notice } = queued;
+    const { alarm } = notice;
+    this.state.queue.delete(place);
+    if (this.unsent.get(alarm.id) !== queued) return queued;
+    this.unsent.delete(alarm.id);
+    const folded = this.context.foldedUnder(alarm.id);
+    if (folded <= alarm.folded) return queued;
+    const updated = { place, notice: { ...notice, alarm: { ...alarm, folded } } };
+    this.context.writer.change(putNotices(this.name, [updated]));
+    return updated;
   }
 
   private note(queued: Queued): void {

@@ -1,19 +1,23 @@
-import { open } from 'node:fs/promises';
-import type { Database, Statement } from 'better-sqlite3';
-import type { AlarmEvent, Severity } from '../model/alarm.js';
+import { Worker } from 'node:worker_threads';
+import type { Database } from 'better-sqlite3';
+import type { Severity } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
-import type { Message, Notice } from '../notify/sender.js';
+import { messageOf } from '../model/problem.js';
+import type { Notice } from '../notify/sender.js';
+import { inTurns } from '../source/turns.js';
 import { openFile, type DatabaseFile } from '../store/database.js';
 import type { Alarm } from './alarm.js';
+import type { Command, NumberedEvent } from './commands.js';
+import { emptyOutbox, type OutboxState } from './outbox-state.js';
+import type { WriteRequest } from './write-thread.js';
 
 export const ALARMS_FILE: DatabaseFile = {
   name: 'alarms.db',
-  // `sync` waits for the disk off the main thread.
-  isDurable: false,
+  isDurable: true,
   migrations: [
     `CREATE TABLE alarms (place INTEGER PRIMARY KEY, data TEXT NOT NULL) STRICT;
      CREATE TABLE events (
-       id INTEGER PRIMARY KEY AUTOINCREMENT,
+       id INTEGER PRIMARY KEY,
        alarm TEXT NOT NULL,
        time INTEGER NOT NULL,
        event TEXT NOT NULL,
@@ -23,7 +27,12 @@ export const ALARMS_FILE: DatabaseFile = {
      ) STRICT;
      CREATE INDEX events_by_alarm ON events (alarm);
      CREATE TABLE notices (place INTEGER PRIMARY KEY, destination TEXT NOT NULL, data TEXT NOT NULL) STRICT;
-     CREATE TABLE messages (destination TEXT PRIMARY KEY, not_before INTEGER NOT NULL, data TEXT NOT NULL) STRICT;
+     CREATE TABLE messages (
+       destination TEXT PRIMARY KEY,
+       id TEXT NOT NULL,
+       not_before INTEGER NOT NULL,
+       places TEXT NOT NULL
+     ) STRICT;
      CREATE TABLE delivered (
        destination TEXT NOT NULL,
        alarm TEXT NOT NULL,
@@ -33,57 +42,48 @@ export const ALARMS_FILE: DatabaseFile = {
   ],
 };
 
-/** A notice in a queue. */
-export interface Queued {
-  place: number;
-  notice: Notice;
-}
-
-/** All that one destination is owed, and has had. */
-export interface OutboxState {
-  /** The alarms whose raise it has taken, and whose clear it has not. */
-  delivered: Map<string, Severity>;
-  /** The one under way. */
-  message: Message | undefined;
-  /** The destination has asked for no attempt before this. */
-  notBefore: number;
-  /** By place, oldest first. */
-  queue: Map<number, Queued>;
-}
-
-export function emptyOutbox(): OutboxState {
-  return { delivered: new Map(), message: undefined, notBefore: 0, queue: new Map() };
-}
-
-interface EventRow extends Omit<AlarmEvent, 'by' | 'text'> {
-  id: number;
+interface EventRow extends Omit<NumberedEvent, 'by' | 'text'> {
   actor: string | null;
   text: string | null;
 }
 
-const EVENTS_AT_ONCE = 500;
+type OutboxRow<Rest> = Rest & { destination: string };
 
-/** The tables of `alarms.db`. Methods throw where the disk fails. */
+const EVENTS_AT_ONCE = 500;
+const COMMANDS_AT_ONCE = 100;
+
+/** `alarms.db`. It is read here, and written by a thread that starts at the first write. */
 export class AlarmStore {
   private readonly database: Database;
-  private readonly statements = new Map<string, Statement>();
+  private thread: { worker: Worker; ended: Promise<string> } | undefined;
 
   constructor(folder: string) {
     this.database = openFile(folder, ALARMS_FILE);
   }
 
-  transaction(write: () => void): void {
-    this.database.transaction(write)();
+  get lastEventId(): number {
+    return this.all<{ id: number | null }>('SELECT max(id) AS id FROM events')[0]?.id ?? 0;
   }
 
-  /** Resolves once what has been written would outlive a loss of power. */
-  async sync(): Promise<void> {
-    // SQLite takes no lock on this file, so closing it here frees none.
-    const log = await open(`${this.database.name}-wal`, 'r+');
-    await log.datasync().finally(() => log.close());
+  /** One transaction. Resolves once it is on the disk. Not for concurrent use. */
+  async write(parts: Iterable<Iterable<Command>>): Promise<void> {
+    const { worker, ended } = (this.thread ??= this.startThread());
+    await inTurns(postAll(worker, parts));
+    const failure = await new Promise<string | null>((resolve) => {
+      const onEnd = (): void => void ended.then(resolve);
+      if (this.thread?.worker !== worker) onEnd();
+      worker.once('exit', onEnd).once('message', (answer: string | null) => {
+        worker.off('exit', onEnd);
+        resolve(answer);
+      });
+      post(worker, 'commit');
+    });
+    if (failure !== null) throw new Error(failure);
   }
 
-  close(): void {
+  async close(): Promise<void> {
+    if (this.thread) post(this.thread.worker, 'close');
+    await this.thread?.ended;
     this.database.close();
   }
 
@@ -92,21 +92,8 @@ export class AlarmStore {
     return rows.map(({ data }) => JSON.parse(data) as Alarm);
   }
 
-  putAlarm(alarm: Alarm): void {
-    this.run('REPLACE INTO alarms VALUES (?, ?)', alarm.order, JSON.stringify(alarm));
-  }
-
-  dropAlarm({ order, id }: Alarm): void {
-    this.run('DELETE FROM alarms WHERE place = ?', order);
-    this.run('DELETE FROM events WHERE alarm = ?', id);
-  }
-
-  addEvent({ alarm, time, event, severity, by, text }: AlarmEvent): void {
-    this.run('INSERT INTO events VALUES (NULL, ?, ?, ?, ?, ?, ?)', alarm, time, event, severity, by, text);
-  }
-
   /** The latest `most` of what people did and the latest `most` of the rest, oldest first. */
-  eventsOf(alarm: string, most: number): AlarmEvent[] {
+  eventsOf(alarm: string, most: number): NumberedEvent[] {
     const latest = (test: string): EventRow[] =>
       this.all(
         `SELECT * FROM events WHERE alarm = ? AND actor ${test} ORDER BY id DESC LIMIT ?`,
@@ -117,8 +104,8 @@ export class AlarmStore {
     return rows.sort((left, right) => left.id - right.id).map(toEvent);
   }
 
-  /** Read a page at a time, so that writes may come between. */
-  *eventsBetween(from: number, to: number): Generator<AlarmEvent> {
+  /** Read a page at a time, so that other work may come between. */
+  *eventsBetween(from: number, to: number): Generator<NumberedEvent> {
     const sql = 'SELECT * FROM events WHERE id > ? AND time >= ? AND time <= ? ORDER BY id LIMIT ?';
     for (let after: number | undefined = 0; after !== undefined;) {
       const rows: EventRow[] = this.all(sql, after, from, to, EVENTS_AT_ONCE);
@@ -127,77 +114,63 @@ export class AlarmStore {
     }
   }
 
-  /** Drops some old events, but none of what people did: those go with their alarm. Says whether it dropped any. */
-  pruneEvents(before: number, most: number): boolean {
-    const oldest = 'SELECT id FROM events WHERE actor IS NULL ORDER BY id LIMIT ?';
-    const isOld = 'time < ? OR id <= (SELECT max(id) FROM events) - ?';
-    return (
-      this.run(`DELETE FROM events WHERE id IN (${oldest}) AND (${isOld})`, EVENTS_AT_ONCE, before, most) > 0
-    );
-  }
-
   outboxes(): Map<string, OutboxState> {
-    type Row<Rest> = Rest & { destination: string };
     const outboxes = new Map<string, OutboxState>();
-    const of = ({ destination }: Row<object>): OutboxState => getOrCreate(outboxes, destination, emptyOutbox);
-    for (const row of this.all<Row<{ alarm: string; severity: Severity }>>('SELECT * FROM delivered'))
+    const of = ({ destination }: OutboxRow<object>): OutboxState =>
+      getOrCreate(outboxes, destination, emptyOutbox);
+    for (const row of this.all<OutboxRow<{ alarm: string; severity: Severity }>>('SELECT * FROM delivered'))
       of(row).delivered.set(row.alarm, row.severity);
-    for (const row of this.all<Row<{ not_before: number; data: string }>>('SELECT * FROM messages'))
-      Object.assign(of(row), { message: JSON.parse(row.data) as Message, notBefore: row.not_before });
-    for (const row of this.all<Row<{ place: number; data: string }>>('SELECT * FROM notices ORDER BY place'))
+    for (const row of this.all<OutboxRow<{ place: number; data: string }>>(
+      'SELECT * FROM notices ORDER BY place',
+    ))
       of(row).queue.set(row.place, { place: row.place, notice: JSON.parse(row.data) as Notice });
+    for (const row of this.all<OutboxRow<{ id: string; not_before: number; places: string }>>(
+      'SELECT * FROM messages',
+    )) {
+      const outbox = of(row);
+      const queued = (JSON.parse(row.places) as number[]).flatMap((place) => outbox.queue.get(place) ?? []);
+      for (const { place } of queued) outbox.queue.delete(place);
+      outbox.sealed = { id: row.id, queued };
+      outbox.notBefore = row.not_before;
+    }
     return outboxes;
   }
 
-  addNotice(destination: string, { place, notice }: Queued): void {
-    this.run('REPLACE INTO notices VALUES (?, ?, ?)', place, destination, JSON.stringify(notice));
-  }
-
-  dropNotice({ place }: Queued): void {
-    this.run('DELETE FROM notices WHERE place = ?', place);
-  }
-
-  putMessage(message: Message, notBefore: number): void {
-    this.run(
-      'REPLACE INTO messages VALUES (?, ?, ?)',
-      message.destination,
-      notBefore,
-      JSON.stringify(message),
-    );
-  }
-
-  dropMessage(destination: string): void {
-    this.run('DELETE FROM messages WHERE destination = ?', destination);
-  }
-
-  /** Without a severity, the alarm has been cleared there. */
-  setDelivered(destination: string, alarm: string, severity: Severity | undefined): void {
-    if (severity) this.run('REPLACE INTO delivered VALUES (?, ?, ?)', destination, alarm, severity);
-    else this.run('DELETE FROM delivered WHERE destination = ? AND alarm = ?', destination, alarm);
-  }
-
-  replaceOutboxes(outboxes: Iterable<[string, OutboxState]>): void {
-    this.database.exec('DELETE FROM notices; DELETE FROM messages; DELETE FROM delivered');
-    for (const [destination, { delivered, message, notBefore, queue }] of outboxes) {
-      for (const [alarm, severity] of delivered) this.setDelivered(destination, alarm, severity);
-      if (message) this.putMessage(message, notBefore);
-      for (const queued of queue.values()) this.addNotice(destination, queued);
-    }
-  }
-
-  private run(sql: string, ...values: unknown[]): number {
-    return this.statement(sql).run(...values).changes;
+  private startThread(): { worker: Worker; ended: Promise<string> } {
+    const worker = new Worker(new URL('write-thread.js', import.meta.url), {
+      workerData: this.database.name,
+    });
+    let cause = 'the thread that writes has ended';
+    worker.on('error', (error) => (cause = messageOf(error)));
+    const ended = new Promise<string>((resolve) => {
+      worker.once('exit', () => {
+        this.thread = undefined;
+        resolve(cause);
+      });
+    });
+    return { worker, ended };
   }
 
   private all<Row>(sql: string, ...values: unknown[]): Row[] {
-    return this.statement(sql).all(...values) as Row[];
-  }
-
-  private statement(sql: string): Statement {
-    return getOrCreate(this.statements, sql, () => this.database.prepare(sql));
+    return this.database.prepare<unknown[], Row>(sql).all(...values);
   }
 }
 
-function toEvent({ alarm, time, event, severity, actor, text }: EventRow): AlarmEvent {
-  return { alarm, time, event, severity, by: actor ?? undefined, text: text ?? undefined };
+function post(worker: Worker, request: WriteRequest): void {
+  worker.postMessage(request);
+}
+
+function* postAll(worker: Worker, parts: Iterable<Iterable<Command>>): Generator<void> {
+  const commands: Command[] = [];
+  for (const part of parts) {
+    for (const command of part) {
+      if (commands.push(command) === COMMANDS_AT_ONCE) post(worker, commands.splice(0));
+      yield;
+    }
+  }
+  post(worker, commands);
+}
+
+function toEvent({ id, alarm, time, event, severity, actor, text }: EventRow): NumberedEvent {
+  return { id, alarm, time, event, severity, by: actor ?? undefined, text: text ?? undefined };
 }

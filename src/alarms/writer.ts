@@ -1,12 +1,12 @@
 import type { AlarmEvent } from '../model/alarm.js';
 import { messageOf } from '../model/problem.js';
 import { SerialTask } from '../source/serial-task.js';
-import { inTurns } from '../source/turns.js';
 import type { Alarm } from './alarm.js';
 import type { Journal } from './book.js';
-import type { AlarmStore, OutboxState } from './store.js';
+import { addEvent, replaceOutboxes, saveAlarm, type Command, type NumberedEvent } from './commands.js';
+import type { OutboxState } from './outbox-state.js';
+import type { AlarmStore } from './store.js';
 
-const WRITES_AT_ONCE = 50;
 const MOST_UNWRITTEN_EVENTS = 100_000;
 const RETRY_EVERY_MS = 2000;
 
@@ -18,29 +18,26 @@ export interface WriterContext {
   onLostEvent: () => void;
 }
 
-/**
- * Brings the store up to date with memory, which is what counts: while the disk takes nothing, alarms work as
- * before. Alarms go first, so that a kill never leaves a notice of an alarm that the store lacks.
- */
+/** Brings the store up to date with memory, which is what counts: while the disk takes nothing, alarms work as before. */
 export class Writer implements Journal {
   /** Why the last write failed. */
   failure: string | undefined;
+  /** Oldest first. For a moment, the store may have some of them too. */
+  unwrittenEvents: NumberedEvent[] = [];
   /** Each with whether it is kept. */
-  private readonly alarms = new Map<Alarm, boolean>();
-  private readonly events = new Set<AlarmEvent>();
-  private readonly outboxWrites = new Set<(store: AlarmStore) => void>();
-  /** Stands for any number of `outboxWrites`, so that they do not pile up on a full disk. */
+  private alarms = new Map<Alarm, boolean>();
+  private changes: Iterable<Command>[] = [];
+  /** Stands for any number of `changes`, so that they do not pile up on a full disk. */
   private owesOutboxes = false;
+  private lastEventId: number;
   private failedAt = -Infinity;
   private readonly writing = new SerialTask(
     () => this.write(),
     (error) => this.fail(error),
   );
 
-  constructor(private readonly context: WriterContext) {}
-
-  get unwrittenEvents(): AlarmEvent[] {
-    return [...this.events];
+  constructor(private readonly context: WriterContext) {
+    this.lastEventId = context.store.lastEventId;
   }
 
   putAlarm(alarm: Alarm): void {
@@ -51,19 +48,25 @@ export class Writer implements Journal {
     this.alarms.set(alarm, false);
   }
 
-  addEvent(event: AlarmEvent): void {
-    if (this.failure !== undefined && this.events.size >= MOST_UNWRITTEN_EVENTS) this.context.onLostEvent();
-    else this.events.add(event);
+  addEvent({ alarm, time, event, severity, by, text }: AlarmEvent): void {
+    const isFull = this.failure !== undefined && this.unwrittenEvents.length >= MOST_UNWRITTEN_EVENTS;
+    if (isFull) this.context.onLostEvent();
+    else this.unwrittenEvents.push({ id: ++this.lastEventId, alarm, time, event, severity, by, text });
   }
 
-  /** Each is written whole or not at all, and in order. */
-  changeOutbox(write: (store: AlarmStore) => void): void {
-    if (!this.owesOutboxes) this.outboxWrites.add(write);
+  /** What people did is left: that goes with its alarm. */
+  pruneEvents(before: number, most: number): void {
+    this.change([['pruneEvents', before, this.lastEventId - most]]);
+  }
+
+  /** `commands` is read later, so it must not depend on what may change. */
+  change(commands: Iterable<Command>): void {
+    if (!this.owesOutboxes) this.changes.push(commands);
   }
 
   rewriteOutboxes(): void {
     this.owesOutboxes = true;
-    this.outboxWrites.clear();
+    this.changes = [];
   }
 
   /** Resolves once all so far is on the disk, or has failed to get there. */
@@ -71,44 +74,24 @@ export class Writer implements Journal {
     return this.writing.request();
   }
 
-  private get hasWork(): boolean {
-    return this.alarms.size + this.events.size + this.outboxWrites.size > 0 || this.owesOutboxes;
-  }
-
   private async write(): Promise<void> {
-    if (!this.hasWork || performance.now() - this.failedAt < RETRY_EVERY_MS) return;
-    if (this.alarms.size > 0) this.context.beforeWrite();
-    await inTurns(this.steps());
-    await this.context.store.sync();
+    const { alarms, owesOutboxes } = this;
+    const hasWork = alarms.size + this.unwrittenEvents.length + this.changes.length > 0 || owesOutboxes;
+    if (!hasWork || performance.now() - this.failedAt < RETRY_EVERY_MS) return;
+    if (alarms.size > 0) this.context.beforeWrite();
+    const events = [...this.unwrittenEvents];
+    const changes = owesOutboxes ? replaceOutboxes(this.context.outboxes()) : this.changes;
+    this.alarms = new Map();
+    this.changes = [];
+    this.owesOutboxes = false;
+    try {
+      await this.context.store.write([commandsOf(alarms, events), ...changes]);
+    } catch (error) {
+      this.alarms = new Map([...alarms, ...this.alarms]);
+      throw error;
+    }
+    this.unwrittenEvents = this.unwrittenEvents.slice(events.length);
     this.failure = undefined;
-  }
-
-  private *steps(): Generator<void> {
-    const { store } = this.context;
-    while (this.hasWork) {
-      if (this.alarms.size > 0) {
-        this.writeSome(this.alarms, (alarm) =>
-          this.alarms.get(alarm) ? store.putAlarm(alarm) : store.dropAlarm(alarm),
-        );
-      } else if (this.outboxWrites.size > 0) {
-        this.writeSome(this.outboxWrites, (write) => write(store));
-      } else if (this.owesOutboxes) {
-        store.transaction(() => store.replaceOutboxes(this.context.outboxes()));
-        this.owesOutboxes = false;
-      } else {
-        this.writeSome(this.events, (event) => store.addEvent(event));
-      }
-      yield;
-    }
-  }
-
-  private writeSome<Item>(pending: Set<Item> | Map<Item, unknown>, write: (item: Item) => void): void {
-    const some: Item[] = [];
-    for (const item of pending.keys()) {
-      if (some.push(item) === WRITES_AT_ONCE) break;
-    }
-    this.context.store.transaction(() => some.forEach(write));
-    for (const item of some) pending.delete(item);
   }
 
   private fail(error: unknown): void {
@@ -116,4 +99,12 @@ export class Writer implements Journal {
     this.failedAt = performance.now();
     this.rewriteOutboxes();
   }
+}
+
+function* commandsOf(
+  alarms: ReadonlyMap<Alarm, boolean>,
+  events: readonly NumberedEvent[],
+): Generator<Command> {
+  for (const [alarm, isKept] of alarms) yield* saveAlarm(alarm, isKept);
+  for (const event of events) yield addEvent(event);
 }

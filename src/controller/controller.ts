@@ -4,6 +4,7 @@ import { messageOf, UserError } from '../model/problem.js';
 import { printable } from '../model/text.js';
 import type { Job } from '../sensors/sensor.js';
 import { sleep } from '../sensors/sleep.js';
+import { inTurns } from '../source/turns.js';
 import type { Source } from '../source/source.js';
 import { openStore, type Store } from '../store/store.js';
 import { AlarmWatcher } from './alarms/watcher.js';
@@ -65,6 +66,7 @@ export class Controller {
   private readonly housekeeper: Housekeeper;
   private readonly passes: SerialTask;
   private readonly steps: SerialTask;
+  private readonly ticks: SerialTask;
   private ticker: NodeJS.Timeout | undefined;
   private readonly stopper = new AbortController();
   readonly lock = new ChangeLock(this.stopper.signal);
@@ -110,6 +112,10 @@ export class Controller {
     const onError = (error: unknown): void => log.error({ err: error }, 'a reconcile failed');
     this.passes = new SerialTask(() => this.pass(), onError);
     this.steps = new SerialTask(() => this.step(), onError);
+    this.ticks = new SerialTask(
+      () => this.tick(),
+      (error) => log.error({ err: error }, 'a periodic task failed'),
+    );
   }
 
   get alarms(): Alarms {
@@ -145,7 +151,7 @@ export class Controller {
     }
     if (this.stopper.signal.aborted) return;
     const look = (): void => this.lookAgain();
-    this.ticker ??= this.every(TICK_MS, () => this.tick());
+    this.ticker ??= this.every(TICK_MS, () => void this.ticks.request());
     this.every(intervals.lookMs, look);
     this.every(intervals.statusMs, () => void this.reporter.write());
     this.cleanups.push(
@@ -194,6 +200,7 @@ export class Controller {
   async stop(): Promise<void> {
     this.stopper.abort();
     await this.options.source.close?.();
+    await this.ticks.idle();
     await Promise.all([this.passes.idle(), this.steps.idle()]);
     for (const cleanup of this.cleanups.splice(0)) await cleanup();
     this.monitor.stop();
@@ -221,7 +228,7 @@ export class Controller {
   /** A remote that hangs must not keep a restarted controller from monitoring. */
   private runStored(): void {
     if (this.lock.isHeld || this.stopper.signal.aborted) return;
-    this.ticker ??= this.every(TICK_MS, () => this.tick());
+    this.ticker ??= this.every(TICK_MS, () => void this.ticks.request());
     void this.steps.request();
   }
 
@@ -273,7 +280,8 @@ export class Controller {
       log.error(`cannot reconcile: ${printable(outcome.message)}`);
   }
 
-  private tick(): void {
+  private async tick(): Promise<void> {
+    if (this.stopper.signal.aborted) return;
     const now = Date.now();
     if (now < this.lastTickAt - CLOCK_STEP_MS) {
       // Otherwise nothing would turn gray until the clock had caught up.
@@ -283,7 +291,7 @@ export class Controller {
       void this.steps.request();
     }
     this.lastTickAt = now;
-    const hasChanged = this.monitor.tick(now);
+    const hasChanged = await inTurns(this.monitor.ticking(now));
     void this.disk.look();
     void this.alarmWatcher.look();
     this.housekeeper.tick();

@@ -7,6 +7,7 @@ import {
   type ColorCounts,
   type HealthItem,
   type InstanceName,
+  type RowStatus,
 } from '../model/health.js';
 import { getOrCreate } from '../model/objects.js';
 import { compareText } from '../model/text.js';
@@ -37,10 +38,10 @@ export function queryHealth(
   for (const id of monitor.instanceIds()) {
     const live = id < firstId ? undefined : monitor.instances.get(id);
     if (!live || !isWanted(live, query)) continue;
-    for (const { place, item } of itemsOf(live, query)) {
+    for (const { place, status } of statusesOf(live, query)) {
       if (id === firstId && place < firstPlace) continue;
       if (items.length === query.limit) return { items, next: [id, place] };
-      items.push(item);
+      items.push(itemOf(live, status));
     }
   }
   return { items, next: undefined };
@@ -77,26 +78,25 @@ function isWanted(live: LiveInstance, query: HealthQuery): boolean {
   return !query.trigger || unit.program.triggers.some(({ name }) => name === query.trigger);
 }
 
-function itemsOf(live: LiveInstance, { color, trigger }: HealthQuery): { place: string; item: HealthItem }[] {
-  const { group, instance, device, rule } = live.unit;
+function statusesOf(
+  live: LiveInstance,
+  { color, trigger }: HealthQuery,
+): { place: string; status: RowStatus }[] {
   return (
     live
       .statuses()
       .filter((status) => color === undefined || status.color === color)
       // A status about the whole instance stands for each of its triggers.
       .filter((status) => trigger === undefined || status.trigger === trigger || status.trigger === '')
-      .map((status) => ({
-        place: JSON.stringify([Object.values(status.keys), status.trigger]),
-        item: {
-          group,
-          instance,
-          device,
-          rule,
-          ...status,
-          since: formatTime(status.since),
-          warning: live.warning,
-        },
-      }))
+      .map((status) => ({ place: JSON.stringify([Object.values(status.keys), status.trigger]), status }))
       .sort((left, right) => compareText(left.place, right.place))
   );
+}
+
+function itemOf(
+  { unit, warning }: LiveInstance,
+  { trigger, keys, color, message, since }: RowStatus,
+): HealthItem {
+  const { group, instance, device, rule } = unit;
+  return { group, instance, device, rule, trigger, keys, color, message, since: formatTime(since), warning };
 }

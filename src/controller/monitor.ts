@@ -130,9 +130,13 @@ export class Monitor {
     await actions.idle();
   }
 
-  /** Lets time pass for every instance. Says whether any has changed since the last tick. */
-  tick(now: number): boolean {
-    if (!this.context.once) this.advance(now);
+  tick(now: number): void {
+    Array.from(this.ticking(now));
+  }
+
+  /** Lets time pass for every instance, a little at each step. Says whether any has changed since the last tick. */
+  *ticking(now: number): Generator<void, boolean> {
+    if (!this.context.once) yield* this.advance(now);
     for (const [id, note] of this.collectors.notes.review(now)) {
       for (const unit of this.desired.subscriptions.get(id)?.instances ?? [])
         this.instances.get(unit.id)?.noteSensor(id, note);
@@ -143,6 +147,7 @@ export class Monitor {
       live.seenVersion = live.version;
       this.instanceLog.noteChanges(live);
       hasChanged = true;
+      yield;
     }
     return hasChanged;
   }
@@ -176,10 +181,13 @@ export class Monitor {
     this.running.stop();
   }
 
-  private advance(now: number): void {
+  private *advance(now: number): Generator<void> {
     for (const live of this.instances.values()) {
+      const { revision } = live.engine.table;
       if (live.unit.program.reads.length === 0) live.advance(now);
       if (live.engine.lastFailure) live.learnOfListeners(this.collectors.eventStateOf, now);
+      // Most have had nothing to do.
+      if (live.engine.table.revision !== revision) yield;
     }
     for (const live of this.running.readers) live.advance(now);
     let started = 0;

@@ -56,7 +56,11 @@ export function formatDuration(ms: number): string {
   return unit ? `${ms / unit.ms}${unit.short}` : '0s';
 }
 
+/** The rows of one poll, and the alarms of one storm, share a time. */
+let lastFormatted = { ms: 0, text: '1970-01-01T00:00:00Z' };
+
 /** RFC 3339 in UTC, without a fraction where there is none. */
 export function formatTime(ms: number): string {
-  return new Date(ms).toISOString().replace('.000Z', 'Z');
+  if (ms !== lastFormatted.ms) lastFormatted = { ms, text: new Date(ms).toISOString().replace('.000Z', 'Z') };
+  return lastFormatted.text;
 }

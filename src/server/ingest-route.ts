@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Type, type Static } from '@sinclair/typebox';
@@ -13,11 +12,12 @@ import type { Mailbox } from '../sensors/ingest/inbox.js';
 import { senderAddress } from '../sensors/receiving/senders.js';
 import type { Station } from '../sensors/station.js';
 import { decodeText } from '../source/encoding.js';
-import { Turns } from '../source/turns.js';
+import { inTurns } from '../source/turns.js';
 
 const LARGEST_BODY_BYTES = 16 * 1024 * 1024;
+const LONGEST_IN_LINE = 256 * 1024;
+const ROWS_WORTH_A_BATCH = 20;
 const MOST_REASONS = 10;
-const TURN_MS = 2;
 
 const Query = closed({
   device: Type.Optional(
@@ -35,8 +35,7 @@ type MailboxesOf = (device: string) => Mailbox[];
 
 export async function addIngestRoute(server: FastifyInstance, monitor: Monitor): Promise<void> {
   const { station } = monitor;
-  // One post starts in each round of the event loop, so that a burst of them does not hold up other requests.
-  let lastStart = Promise.resolve();
+  let line: Promise<unknown> = Promise.resolve();
   await server.register((scope) => {
     // The body itself tells its format: senders label it in every way.
     scope.removeAllContentTypeParsers();
@@ -53,16 +52,21 @@ export async function addIngestRoute(server: FastifyInstance, monitor: Monitor):
         },
       },
       async ({ body, headers, query, ip, caller }) => {
-        lastStart = lastStart.then(() => setImmediate());
-        await lastStart;
         const text = await textOf(body ?? Buffer.alloc(0), headers['content-encoding']);
         const topics = scopeOf(caller, monitor.desired)?.ingestTopics;
         const mailboxesOf: MailboxesOf = (name) => {
           const all = station.inbox.of(name);
           return topics ? all.filter(({ device, topic }) => topics.get(device)?.has(topic)) : all;
         };
-        const rows = await readAll(text, query.device, station, mailboxesOf);
-        return hand(rows, senderAddress(ip), station, mailboxesOf);
+        function* take(): Generator<void, Static<typeof Receipt>> {
+          const rows = yield* readAll(text, query.device, station, mailboxesOf);
+          return yield* hand(rows, senderAddress(ip), station, mailboxesOf);
+        }
+        // In line, a burst of posts does not hold up other requests. A large one would hold up the line.
+        if (text.length > LONGEST_IN_LINE) return inTurns(take());
+        const receipt = line.then(() => inTurns(take()));
+        line = receipt.catch(() => undefined);
+        return receipt;
       },
     );
     return Promise.resolve();
@@ -89,46 +93,51 @@ async function inflate(body: Buffer): Promise<Buffer> {
 }
 
 /** All or nothing, so that a sender can mend a request and send it again. */
-async function readAll(
+function* readAll(
   text: string,
   device: string | undefined,
   station: Station,
   mailboxesOf: MailboxesOf,
-): Promise<Sent[]> {
+): Generator<void, Sent[]> {
   const fault = (place: string, message: string): never => {
     station.countDrop('bad_packet', 1);
     throw new UserError(`${place}: ${message} No row was taken.`);
   };
   const isDevice = (name: string): boolean => mailboxesOf(name).length > 0;
   const rows: Sent[] = [];
-  const turns = new Turns(TURN_MS);
   for (const row of readBody(text, { now: Date.now(), device, isDevice, fault })) {
     rows.push(row);
-    if (turns.isOver) await turns.next();
+    yield;
   }
   return rows;
 }
 
-async function hand(
+function* hand(
   rows: readonly Sent[],
   address: string,
   station: Station,
   mailboxesOf: MailboxesOf,
-): Promise<Static<typeof Receipt>> {
+): Generator<void, Static<typeof Receipt>> {
   const reasons = new Set<string>();
-  const turns = new Turns(TURN_MS);
-  let accepted = 0;
+  const counts = new Map<Mailbox, number>();
   for (const row of rows) {
     const { device, topic } = row;
     const mailboxes = mailboxesOf(device);
     const mailbox = mailboxes.find((each) => each.topic === topic);
     mailbox?.take(row);
-    if (mailbox) accepted += 1;
+    if (mailbox) counts.set(mailbox, (counts.get(mailbox) ?? 0) + 1);
     else if (mailboxes.length > 0) station.countDrop('unmatched', 1);
     else station.strangers.note('ingest', address, device);
     if (!mailbox && reasons.size < MOST_REASONS)
       reasons.add(`no rule takes the topic ${quote(topic)} on a device ${quote(device)}`);
-    if (turns.isOver) await turns.next();
+    yield;
+  }
+  let accepted = 0;
+  for (const [mailbox, count] of counts) {
+    accepted += count;
+    // Else the timers of many would fire together.
+    if (count >= ROWS_WORTH_A_BATCH) mailbox.flushEvents();
+    yield;
   }
   return { accepted, ignored: rows.length - accepted, reasons: [...reasons] };
 }

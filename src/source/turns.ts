@@ -1,26 +1,36 @@
 import { setImmediate } from 'node:timers/promises';
 
-const SHORTEST_TURN_MS = 30;
-const BRIEF_TURN_MS = 0.5;
-const MOST_STRETCH = 10;
 /** A round of the event loop that takes less had nothing to do. */
 const IDLE_ROUND_MS = 0.1;
+
+interface Pace {
+  shortestMs: number;
+  longestMs: number;
+  /** How long others may go on between two turns, if they keep coming. */
+  restMs: number;
+  /** A turn's length, as a share of the time that others took before it. */
+  share: number;
+}
+
+const STEADY: Pace = { shortestMs: 30, longestMs: 300, restMs: 30, share: 1 };
+/** For work that comes with a storm of alarms, which is just when people need the API. */
+const BRIEF: Pace = { shortestMs: 1, longestMs: 100, restMs: 4, share: 0.25 };
 
 /** Cuts long work into turns, so that polls and the API go on beside it. */
 export class Turns {
   private endsAt: number;
 
-  constructor(private readonly shortestMs = SHORTEST_TURN_MS) {
-    this.endsAt = performance.now() + shortestMs;
+  constructor(private readonly pace = STEADY) {
+    this.endsAt = performance.now() + pace.shortestMs;
   }
 
   get isOver(): boolean {
     return performance.now() > this.endsAt;
   }
 
-  /** The next turn lasts as long as the others took, so that a busy controller does not starve this work. */
+  /** The next turn grows with the time that the others took, so that a busy controller does not starve this work. */
   async next(): Promise<void> {
-    const { shortestMs } = this;
+    const { shortestMs, longestMs, restMs, share } = this.pace;
     const yieldedAt = performance.now();
     let now = yieldedAt;
     let roundStart: number;
@@ -29,16 +39,39 @@ export class Turns {
       roundStart = now;
       await setImmediate();
       now = performance.now();
-    } while (now - roundStart > IDLE_ROUND_MS && now - yieldedAt < shortestMs);
-    this.endsAt = now + Math.min(MOST_STRETCH * shortestMs, Math.max(shortestMs, now - yieldedAt));
+    } while (now - roundStart > IDLE_ROUND_MS && now - yieldedAt < restMs);
+    this.endsAt = now + Math.min(longestMs, Math.max(shortestMs, share * (now - yieldedAt)));
   }
 }
 
-/** Runs steps to their end in turns so short that the API hardly notices, as in a storm of alarms. */
-export async function inTurns(work: Iterable<unknown>): Promise<void> {
-  const turns = new Turns(BRIEF_TURN_MS);
-  const steps = work[Symbol.iterator]();
-  while (!steps.next().done) {
-    if (turns.isOver) await turns.next();
+/** All brief work shares these. With turns of its own, each would take the others for load, and all would grow. */
+const briefTurns = new Turns(BRIEF);
+/** Each takes one step, and says whether it has ended. */
+const briefWork: (() => boolean)[] = [];
+
+/** Runs steps to their end in brief turns, in rotation with other such work. */
+export function inTurns<Result>(steps: Iterator<unknown, Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const takeStep = (): boolean => {
+      try {
+        const step = steps.next();
+        if (step.done) resolve(step.value);
+        return step.done ?? false;
+      } catch (error) {
+        reject(error instanceof Error ? error : new Error(String(error)));
+        return true;
+      }
+    };
+    if (briefWork.push(takeStep) === 1) void rotate();
+  });
+}
+
+async function rotate(): Promise<void> {
+  for (let [takeStep] = briefWork; takeStep; [takeStep] = briefWork) {
+    if (briefTurns.isOver) await briefTurns.next();
+    let hasEnded = takeStep();
+    while (!hasEnded && !briefTurns.isOver) hasEnded = takeStep();
+    briefWork.shift();
+    if (!hasEnded) briefWork.push(takeStep);
   }
 }

@@ -1,5 +1,6 @@
 import { onTestFinished, vi } from 'vitest';
-import { Alarms } from '../../src/alarms/alarms.js';
+// From the build, since its thread runs a file of its own.
+import { Alarms } from '../../dist/alarms/alarms.js';
 import type { Severity } from '../../src/model/alarm.js';
 import type { Message } from '../../src/notify/sender.js';
 import { desiredOf, doc } from '../support/documents.js';
@@ -55,6 +56,7 @@ export async function desk(text: string) {
     return { type: 'status', group: 'g', instance: 'p', device, rule, trigger, keys: named } as const;
   };
   const self = {
+    folder,
     alarms: undefined as Alarms,
     attempts: [] as (Message & { at: number })[],
     taken: [] as Message[],

@@ -1,6 +1,6 @@
+import Sqlite from 'better-sqlite3';
 import { describe, expect, it, vi } from 'vitest';
-import { AlarmStore } from '../../src/alarms/store.js';
-import { DeliveryError } from '../../src/notify/sender.js';
+import { DeliveryError } from '../../dist/notify/sender.js';
 import { compile, device, doc, group, linkRule } from '../support/documents.js';
 import { desk, destination, START } from './desk.js';
 
@@ -254,14 +254,15 @@ describe('the outbox', () => {
 
   it('goes on in memory while the disk takes nothing, and catches up after', async () => {
     const d = await desk(FLEET + destination('hook', AT_ONCE));
-    const full = vi.spyOn(AlarmStore.prototype, 'transaction').mockImplementation(() => {
-      throw new Error('database or disk is full');
-    });
+    const other = new Sqlite(`${d.folder}/alarms.db`);
+    other.exec(
+      "CREATE TRIGGER refuse BEFORE INSERT ON events BEGIN SELECT RAISE(FAIL, 'database or disk is full'); END",
+    );
     const { id } = d.raise('x');
     await d.pass(3);
     expect(d.alarms.writeFailure).toBe('database or disk is full');
     expect(d.alarms.eventsOf(id)).toMatchObject([{ event: 'raised' }]);
-    full.mockRestore();
+    other.exec('DROP TRIGGER refuse').close();
     await d.pass(3);
     expect(d.alarms.writeFailure).toBeUndefined();
     await d.restart();

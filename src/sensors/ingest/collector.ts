@@ -35,7 +35,10 @@ export async function collectSent(
   };
   const { host, sender } = job.connection;
   const aliases = [host, ...(sender?.names ?? []), ...(sender?.addresses ?? [])];
-  const remove = job.station.inbox.add({ device: job.device, topic: name, aliases, take });
+  const flushEvents = (): void => {
+    if (delivery === 'event') gatherer.settle();
+  };
+  const remove = job.station.inbox.add({ device: job.device, topic: name, aliases, take, flushEvents });
   const time = Date.now();
   if (!signal.aborted)
     deliver(

@@ -7,6 +7,8 @@ export interface Mailbox {
   /** What else senders may call the device. */
   aliases: readonly string[];
   take: (happening: Happening) => void;
+  /** Hands on the events that it has gathered. A stream keeps to its periods. */
+  flushEvents: () => void;
 }
 
 /** Where the API leaves rows for the subscriptions to ingest topics. */
