@@ -135,7 +135,9 @@ export class Folding {
     const earlier = this.parentOf(alarm);
     // It stays put, since the rows that led there may be unknown after a restart.
     if (earlier && alarm.cause?.by === hash && this.mayExplain(earlier, alarm)) return false;
-    const cause = finder.find(ways, this.rules.rowOf(alarm), (each) => this.mayExplain(each, alarm));
+    // What is not known to be there still takes nothing new under it.
+    const accepts = (each: Alarm): boolean => !each.isStale && this.mayExplain(each, alarm);
+    const cause = finder.find(ways, this.rules.rowOf(alarm), accepts);
     const isNew = this.settled.get(alarm) !== alarm.since;
     this.settled.set(alarm, alarm.since);
     const settlesAt = isNew && !cause ? this.settlingOf(alarm, ways, now) : undefined;

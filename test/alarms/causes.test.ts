@@ -93,6 +93,18 @@ describe('root cause', () => {
     expect(d.news()).toEqual(['changed 3, raised xe-3/0']);
   });
 
+  it('keeps what a stale cause has, and gives it nothing new', async () => {
+    const d = await desk(RULES + HOOK);
+    const card = d.raise({ slot: '1' }, CARD);
+    d.raise('xe-1/0', PORT);
+    await d.pass();
+    d.alarms.book.setStale(card, true);
+    d.raise('xe-1/1', PORT);
+    await d.restart();
+    await d.pass();
+    expect(d.news()).toEqual(['raised 1', 'raised xe-1/1']);
+  });
+
   it('lets go at once when the dependency is removed', async () => {
     const d = await desk(RULES + HOOK);
     d.raise({ slot: '1' }, CARD);
