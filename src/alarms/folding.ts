@@ -15,8 +15,8 @@ export interface LiveRules {
   /** Without a device, those of all devices. */
   rows(rule: string, device: string | undefined): Iterable<Thing>;
   rowOf(alarm: Alarm): Thing;
-  /** When each instance of a rule on a device will have had a sample from `time` or later, for those that lack one. */
-  samplesDue(rule: string, device: string, time: number): number[];
+  /** When each instance of a rule on the alarm's device will have had a sample as new as it, for those that lack one. */
+  samplesDue(rule: string, alarm: Alarm): number[];
   /** How long an alarm may take to clear once its fault has gone. */
   recoveryMs(alarm: Alarm): number;
 }
@@ -168,7 +168,7 @@ export class Folding {
     const lastSteps = ways.flatMap(({ steps }) => steps.slice(-1));
     const rules = new Set(lastSteps.flatMap((step) => (step.device === 'same' ? step.rules : [])));
     const due = [...rules]
-      .flatMap((rule) => this.rules.samplesDue(rule, alarm.device, alarm.sampledAt))
+      .flatMap((rule) => this.rules.samplesDue(rule, alarm))
       .filter((time) => time > now && time <= now + LONGEST_SETTLING_MS);
     return due.length > 0 ? Math.max(...due) : undefined;
   }

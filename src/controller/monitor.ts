@@ -26,6 +26,8 @@ export class Monitor {
   desired: Desired = NOTHING_DESIRED;
   /** The latest `apply` has not come to its end. */
   isHalfApplied = false;
+  /** Resolves once the collectors of the latest `apply` have started. */
+  collecting: Promise<unknown> = Promise.resolve();
   readonly recorder: Recorder;
   readonly publisher: Publisher;
   private readonly running: Instances;
@@ -75,34 +77,9 @@ export class Monitor {
   /** Touches only the units whose hash has moved. Not for concurrent use. */
   async apply(desired: Desired): Promise<void> {
     this.isHalfApplied = true;
-    const subscriptions = diffByHash(this.desired.subscriptions, desired.subscriptions);
-    const changed = subscriptions.changed.map(({ after }) => after);
-    for (const { id } of [...subscriptions.removed, ...changed]) this.collectors.stop(id);
-    const wasScheduled = this.scheduled.splice(0).flatMap(({ id }) => desired.subscriptions.get(id) ?? []);
-    this.desired = desired;
-    if (!this.context.once) this.publisher.apply(desired);
-    this.instanceLog.setGroups(desired.groups);
-    await this.running.replace(desired);
-
-    // A new poll right after the last one would make rates jump, so a restart that can wait for its turn does.
-    const waitsItsTurn = new Set(
-      subscriptions.changed.filter((change) => !this.lacksData(change)).map(({ after }) => after),
-    );
-    const urgent = [
-      ...subscriptions.added,
-      ...changed.filter((unit) => !waitsItsTurn.has(unit)),
-      ...wasScheduled,
-    ];
-    const turns = new Turns();
-    for (const [position, unit] of [...urgent, ...waitsItsTurn].entries()) {
-      if (!this.collectors.has(unit.id) && isWanted(unit, Date.now())) {
-        this.collectors.start(unit, waitsItsTurn.has(unit) ? Infinity : position * START_SPACING_MS);
-      }
-      if (turns.isOver) await turns.next();
-    }
-    this.scheduled = [...desired.subscriptions.values()].filter(({ instances }) =>
-      instances.every(({ schedule }) => schedule),
-    );
+    const started = this.start(desired);
+    this.collecting = started.catch(() => undefined);
+    await started;
     await this.running.warm(desired);
     this.isHalfApplied = false;
   }
@@ -179,6 +156,37 @@ export class Monitor {
   stop(): void {
     this.collectors.stopAll();
     this.running.stop();
+  }
+
+  private async start(desired: Desired): Promise<void> {
+    const subscriptions = diffByHash(this.desired.subscriptions, desired.subscriptions);
+    const changed = subscriptions.changed.map(({ after }) => after);
+    for (const { id } of [...subscriptions.removed, ...changed]) this.collectors.stop(id);
+    const wasScheduled = this.scheduled.splice(0).flatMap(({ id }) => desired.subscriptions.get(id) ?? []);
+    this.desired = desired;
+    if (!this.context.once) this.publisher.apply(desired);
+    this.instanceLog.setGroups(desired.groups);
+    await this.running.replace(desired);
+
+    // A new poll right after the last one would make rates jump, so a restart that can wait for its turn does.
+    const waitsItsTurn = new Set(
+      subscriptions.changed.filter((change) => !this.lacksData(change)).map(({ after }) => after),
+    );
+    const urgent = [
+      ...subscriptions.added,
+      ...changed.filter((unit) => !waitsItsTurn.has(unit)),
+      ...wasScheduled,
+    ];
+    const turns = new Turns();
+    for (const [position, unit] of [...urgent, ...waitsItsTurn].entries()) {
+      if (!this.collectors.has(unit.id) && isWanted(unit, Date.now())) {
+        this.collectors.start(unit, waitsItsTurn.has(unit) ? Infinity : position * START_SPACING_MS);
+      }
+      if (turns.isOver) await turns.next();
+    }
+    this.scheduled = [...desired.subscriptions.values()].filter(({ instances }) =>
+      instances.every(({ schedule }) => schedule),
+    );
   }
 
   private *advance(now: number): Generator<void> {

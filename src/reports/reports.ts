@@ -101,7 +101,8 @@ export class Reports {
     this.scheduler.follow(monitor.desired.resources, Date.now());
     await this.timetable.save();
     this.waitsForPollsUntil ??= performance.now() + FIRST_POLLS_WAIT_MS;
-    if (performance.now() < this.waitsForPollsUntil && monitor.waiting > 0) return;
+    const leftMs = this.waitsForPollsUntil - performance.now();
+    if (leftMs > 0 && (monitor.waiting > 0 || awaitsStream(monitor, FIRST_POLLS_WAIT_MS - leftMs))) return;
     this.waitsForPollsUntil = -Infinity;
     await this.scheduler.runDue(Date.now());
   }
@@ -148,4 +149,13 @@ export class Reports {
       .catch((error: unknown) => this.log.error(`old reports cannot be removed: ${messageOf(error)}`));
     return entry;
   }
+}
+
+/** A stream is gray from the start, though it may only be between two of its periods. */
+function awaitsStream({ instances }: Controller['monitor'], waitedMs: number): boolean {
+  return [...instances.values()].some(({ engine }) =>
+    engine.sampler.feeds.some(
+      ({ feed, isLive, graceMs }) => feed.delivery === 'streamed' && !isLive && waitedMs < graceMs,
+    ),
+  );
 }

@@ -2,6 +2,7 @@ import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { Refusal } from '../access/refusal.js';
 import { scopeOf } from '../access/scope.js';
 import type { Monitor } from '../controller/monitor.js';
 import { codeOf, UserError } from '../model/problem.js';
@@ -53,6 +54,9 @@ export async function addIngestRoute(server: FastifyInstance, monitor: Monitor):
       },
       async ({ body, headers, query, ip, caller }) => {
         const text = await textOf(body ?? Buffer.alloc(0), headers['content-encoding']);
+        // Told that no rule takes its rows, a sender would not try again.
+        if (!monitor.isRunning) throw new Refusal(503, 'no revision is running yet. Send it again.', 1);
+        await monitor.collecting;
         const topics = scopeOf(caller, monitor.desired)?.ingestTopics;
         const mailboxesOf: MailboxesOf = (name) => {
           const all = station.inbox.of(name);

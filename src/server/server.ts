@@ -75,10 +75,10 @@ export async function startServer(
     if (code === 401) void reply.header('www-authenticate', 'Bearer');
     if (error instanceof Refusal && error.retryAfterSeconds)
       void reply.header('retry-after', error.retryAfterSeconds);
-    if (code >= 500) log.error({ err: error }, 'a request failed');
+    const isOurs = code >= 500 && !(error instanceof Refusal);
+    if (isOurs) log.error({ err: error }, 'a request failed');
     return reply.code(code).send({
-      error:
-        code >= 500 ? 'the request failed. See the log.' : describe(error, request.routeOptions.bodyLimit),
+      error: isOurs ? 'the request failed. See the log.' : describe(error, request.routeOptions.bodyLimit),
     });
   });
   addServiceRoutes(server, controller);

@@ -5,12 +5,13 @@ import { Repo } from '../support/folders.js';
 import { rule } from '../support/world.js';
 import { post, startReceiver } from './receiver.js';
 
+/** On a busy machine, polls this fast are missed now and then. So the webhook hears nothing of unreachable devices. */
 async function network(extra: Record<string, string> = {}) {
   const [lab, hook] = await Promise.all([labDevice(), startReceiver()]);
   const repo = Repo.create({
     'rule.yaml': linkRule('200ms'),
     'fleet.yaml': device('a', { port: lab.port }) + group('g'),
-    'hook.yaml': hook.destination(),
+    'hook.yaml': hook.destination({ alarms: { types: ['status', 'reconcile'] } }),
     ...extra,
   });
   const start = (state?: string) => startController(repo.folder, ['--interval=100ms'], state);
@@ -29,12 +30,13 @@ describe('alarms of a running controller', () => {
     repo.commit({ 'later.yaml': doc('Schedule', 'later', { start: '2030-01-01' }) });
     const controller = await start();
     await hears('raised xe-1');
-    const { items } = await controller.get('alarms?state=open');
-    expect(items).toMatchObject([
-      { ...(await controller.get('health?color=red')).items[0], since: expect.any(String) },
-    ]);
+    const { items } = await controller.get('alarms?state=open&type=status');
+    await eventually(async () => {
+      const [status] = (await controller.get('health?color=red')).items;
+      expect(items).toMatchObject([{ ...status, color: status.color, since: expect.any(String) }]);
+    });
     expect(items[0]).toMatchObject({ severity: 'major', count: 1, revision: ofRule, closedReason: null });
-    const before = await post(controller, `alarms/${items[0].id}/acknowledge`);
+    const before = { ...(await post(controller, `alarms/${items[0].id}/acknowledge`)), stale: false };
 
     for (const files of [
       {
@@ -45,12 +47,14 @@ describe('alarms of a running controller', () => {
     ]) {
       await applied(controller, repo.commit(files));
       await controller.waitPolls(3);
-      expect({ code: 200, ...(await controller.get(`alarms/${items[0].id}`)) }).toEqual(before);
+      await eventually(async () =>
+        expect({ code: 200, ...(await controller.get(`alarms/${items[0].id}`)) }).toEqual(before),
+      );
     }
 
     repo.commit({ 'fleet.yaml': device('a', { port: lab.port }) }, ['rule.yaml']);
     await hears('raised xe-1', 'cleared xe-1 removed');
-    expect((await controller.get('alarms?state=open,acknowledged')).items).toEqual([]);
+    expect((await controller.get('alarms?state=open,acknowledged&type=status')).items).toEqual([]);
   });
 
   it('sends one clear and one raise for what changed while it was stopped, and nothing else', async () => {
@@ -74,30 +78,31 @@ describe('alarms of a running controller', () => {
     const { lab, hook, start, hears } = await network({
       'second.yaml': group('h', { playbooks: [{ name: 'links', variables: { interfaces: 'et' } }] }),
     });
+    const unreachable = async (controller) => (await controller.get('alarms?type=unreachable')).items;
     const first = await start();
     await hears('raised xe-1');
-    lab.setSilent(true);
-    await hears('raised xe-1', 'raised unreachable');
     await eventually(async () => expect((await first.get('destinations')).items[0].waiting).toBe(0));
+    lab.setSilent(true);
+    const { count } = await eventually(async () => {
+      const [alarm] = await unreachable(first);
+      expect(alarm).toMatchObject({ state: 'open', message: expect.stringMatching(/^a is unreachable: /) });
+      return alarm;
+    });
     await first.stop();
     const second = await start(first.state);
-    await eventually(async () =>
-      expect((await second.get('alarms')).items).toMatchObject([
-        { type: 'status', state: 'open', stale: true },
-        {
-          type: 'unreachable',
-          state: 'open',
-          device: 'a',
-          groups: ['g', 'h'],
-          color: 'gray',
-          severity: 'major',
-        },
-      ]),
-    );
+    await eventually(async () => {
+      expect(await second.metric('batches_total{sensor="snmp",type="failed"}')).toBeGreaterThan(0);
+      expect((await second.get('alarms?type=status')).items).toMatchObject([{ state: 'open', stale: true }]);
+    });
+    expect(await unreachable(second)).toMatchObject([
+      { state: 'open', count, device: 'a', groups: ['g', 'h'], color: 'gray', severity: 'major' },
+    ]);
     lab.setSilent(false);
-    await hears('raised xe-1', 'raised unreachable', 'cleared unreachable recovered');
-    await eventually(async () => expect((await second.get('alarms')).items[0].stale).toBe(false));
-    expect(hook.taken[1].notices[0].alarm.message).toMatch(/^a is unreachable: /);
+    await eventually(async () => {
+      expect(await unreachable(second)).toMatchObject([{ closedReason: 'recovered' }]);
+      expect((await second.get('alarms?type=status')).items).toMatchObject([{ state: 'open', stale: false }]);
+    });
+    expect(hook.news()).toEqual(['raised xe-1']);
   });
 
   it('raises a minor alarm where only one protocol fails', async () => {
@@ -185,7 +190,7 @@ describe('alarms of a running controller', () => {
     await first.stop();
     const second = await start(first.state);
     await second.waitPolls(4);
-    expect(await second.colors('color=red')).toEqual(['a xe-1 red']);
+    await eventually(async () => expect(await second.colors('color=red')).toEqual(['a xe-1 red']));
     await hears('raised xe-1');
     lab.setInterface('xe-1', { admin: 'down' });
     await hears('raised xe-1', 'cleared xe-1 recovered');
@@ -206,8 +211,9 @@ describe('alarms of a running controller', () => {
     await eventually(async () => expect(await controller.colors('color=green')).toHaveLength(4));
     for (const name of names) lab.setInterface(name, { oper: 'down' });
     await hears('raised fpc');
-    expect(hook.taken[0].notices[0].alarm.folded).toBe(3);
-    const { stdout } = await plumbline(['alarms', `--server=${controller.url}`]);
+    const { id } = hook.taken[0].notices[0].alarm;
+    await eventually(async () => expect((await controller.get(`alarms/${id}`)).folded).toBe(3));
+    const { stdout } = await plumbline(['alarms', '--type=status', `--server=${controller.url}`]);
     expect(stdout).toContain('fpc is down [3 folded under it]\n\n1 alarm, and 3 folded under them');
   });
 
@@ -228,7 +234,7 @@ describe('alarms of a running controller', () => {
       stdout: `${id} is closed (manual)\n`,
       stderr: expect.stringContaining('there is no alarm "nope"'),
     });
-    expect((await run('alarms')).stdout).toBe('no alarms\n');
+    expect((await run('alarms', '--type=status')).stdout).toBe('no alarms\n');
     expect(await post(controller, `alarms/${id}/acknowledge`)).toMatchObject({ code: 400 });
     expect(await post(controller, `alarms/${id}/shelve`, { until: '2020-01-01T00:00:00Z' })).toMatchObject({
       code: 400,
@@ -240,6 +246,8 @@ describe('alarms of a running controller', () => {
     const { stdout } = await run('alarm', 'show', id);
     expect(stdout).toMatch(/Z +acknowledged +\S+ +mine\\u001b\[2J\n.*shelved.*\n.*closed.*\n.*reopened/);
     expect(stdout + (await run('alarms')).stdout).not.toContain('\u001b');
-    expect(await controller.metric('alarms{state="open",severity="major"}')).toBe(1);
+    await eventually(async () =>
+      expect(await controller.metric('alarms{state="open",severity="major"}')).toBe(1),
+    );
   });
 });

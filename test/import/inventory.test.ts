@@ -259,7 +259,7 @@ it('takes syslog patterns and resources', async () => {
           terms: [
             {
               name: 'slot',
-              locate: [{ component: 'lab/card', as: 'card', where: ['$name =~ ${card:slot}'] }],
+              locate: [{ component: 'lab/card', as: 'card', where: ['$name == ${card:slot}'] }],
             },
           ],
         },

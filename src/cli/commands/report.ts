@@ -2,8 +2,8 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { pauses } from '../../audit/pause.js';
 import { REPORT_FORMATS, type ChartSpec, type SnapshotSpec } from '../../model/kinds/report.js';
-import { UserError } from '../../model/problem.js';
-import { listSome, printable } from '../../model/text.js';
+import { codeOf, UserError } from '../../model/problem.js';
+import { listSome, printable, quote } from '../../model/text.js';
 import { diffReports } from '../../reports/diff.js';
 import type { ReportDocument } from '../../reports/document.js';
 import type { Delivery } from '../../reports/entry.js';
@@ -16,6 +16,10 @@ import { print, printJson, table } from '../output.js';
 import { afterFirstAttempts, fetchEntry, fetchFile, fetchList, fetchStored } from '../report-client.js';
 
 const LARGEST_FILE_MIB = 256;
+const OTHER_ENDINGS = new Map([
+  ['htm', 'html'],
+  ['txt', 'text'],
+]);
 
 interface OutputOptions extends ClientOptions {
   format?: string;
@@ -37,12 +41,22 @@ function formatOf<Format extends string>(
   formats: readonly [Format, ...Format[]],
 ): Format {
   const wanted = format ?? extname(out).slice(1).toLowerCase();
-  return formats.find((each) => each === wanted) ?? formats[0];
+  const found = formats.find((each) => each === (OTHER_ENDINGS.get(wanted) ?? wanted));
+  if (found) return found;
+  if (wanted === '') return formats[0];
+  throw new UserError(
+    `${quote(out)} ends in no format. Use ${formats.join(', ')}, or name one with --format.`,
+  );
 }
 
 function deliver(content: Buffer, { out }: OutputOptions): number {
-  if (out === undefined) process.stdout.write(content);
-  else writeFileSync(out, content);
+  try {
+    if (out === undefined) process.stdout.write(content);
+    else writeFileSync(out, content);
+  } catch (error) {
+    const cause = codeOf(error) === 'ENOENT' ? 'its folder does not exist' : String(codeOf(error));
+    throw new UserError(`cannot write ${quote(out ?? '')}: ${cause}. Choose another --out.`);
+  }
   return 0;
 }
 
@@ -81,7 +95,9 @@ export async function list(report: string | undefined, options: ClientOptions): 
     return [id, scope ? listSome(scope, 3) : 'all', by ?? 'schedule', describeHealth(health), mail];
   });
   print(
-    rows.length > 0 ? table([['ID', 'GROUPS', 'BY', 'HEALTH', 'MAIL'], ...rows]) : 'No reports are stored.',
+    rows.length > 0
+      ? table([['ID', 'GROUPS', 'BY', 'HEALTH', 'MAIL'], ...rows])
+      : `No reports${report === undefined ? '' : ` of ${quote(report)}`} are stored.`,
   );
   const plans = scheduled.map(({ report: name, dueAt, error }) => {
     if (dueAt === null) return `${name} has no further start.`;

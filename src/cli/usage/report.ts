@@ -6,7 +6,7 @@ import { addClient, addCommand, lazily } from './command.js';
 const load = (): Promise<typeof import('../commands/report.js')> => import('../commands/report.js');
 
 function addName(name: string, earlier: string[] = []): string[] {
-  return [...earlier, name];
+  return [...earlier, ...name.split(',').map((each) => each.trim())];
 }
 
 /** A field's own name may hold slashes. */
@@ -58,7 +58,7 @@ export function addReportCommands(program: Command): void {
   );
   addOutput(create, REPORT_FORMATS)
     .argument('[name]', 'a Report')
-    .option('--group <name>', 'only this group; may be repeated', addName)
+    .option('--group <names>', 'only these groups, with commas or by repeating it', addName)
     .option('--period <duration>', "how far it looks back (default: the Report's, else 24h)", parsePeriod)
     .option('--chart <topic/rule/field>', 'draw this field; may be repeated', addChart)
     .option(

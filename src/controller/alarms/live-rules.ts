@@ -33,16 +33,18 @@ export class RunningRules implements LiveRules {
     return { device, rule, field: (name) => own(keys, name) ?? field(name) };
   }
 
-  samplesDue(rule: string, device: string, time: number): number[] {
+  samplesDue(rule: string, { device, sampledAt, since }: Alarm): number[] {
     const instances = this.onDevice(device).filter(
       ({ unit, engine }) => unit.rule === rule && !engine.isPaused,
     );
     return instances.flatMap((live) =>
       live.engine.sampler.feeds.flatMap((state) => {
         const { heardAt, feed } = state;
-        const isAwaited = live.failureOf(state) === undefined && (heardAt ?? -Infinity) < time;
+        // A poll is read later than it is stamped, so one stamped in between may be from before the fault.
+        const isFresh = heardAt === sampledAt || (heardAt ?? -Infinity) >= since;
+        const isAwaited = !isFresh && live.failureOf(state) === undefined;
         if (!isAwaited || feed.periodMs === undefined || feed.onChange) return [];
-        return (heardAt ?? time) + feed.periodMs + live.lagMs + SLACK_MS;
+        return (heardAt ?? since) + feed.periodMs + live.lagMs + SLACK_MS;
       }),
     );
   }

@@ -11,6 +11,8 @@ import type { Scope } from '../scope.js';
 
 const MOST_COMMITS = 1000;
 const MOST_IN_COMMIT = 50;
+const STRAYS =
+  'Some commits changed or removed devices that are in no group now, and gave no data. They may have been in these groups.';
 
 /** Ids of resources, by whether the report's groups use them, or others do. One may be in both. */
 interface Uses {
@@ -45,7 +47,14 @@ export async function changesOf(
   }
   // What follows a note's first sentence is advice on the command `audit`.
   const notes = audit.notes.map((note) => note.replace(/\. [A-Z].*/s, '.'));
+  if (uses && audit.items.some((entry) => entry.type === 'change' && touchesStray(entry, uses)))
+    notes.push(STRAYS);
   return { known: true, commits: firstOf(commits, MOST_COMMITS), notes };
+}
+
+function touchesStray({ changes }: ChangeEntry, { inside, outside }: Uses): boolean {
+  const ids = changes.filter(({ kind, action }) => kind === 'Device' && action !== 'create').map(resourceId);
+  return ids.some((id) => !inside.has(id) && !outside.has(id));
 }
 
 function commitOf(entry: ChangeEntry, uses: Uses | undefined): Commit | undefined {
@@ -58,7 +67,7 @@ function commitOf(entry: ChangeEntry, uses: Uses | undefined): Commit | undefine
     commit,
     time,
     subject: isOwn ? clip(entry.subject) : null,
-    authors: entry.authors.slice(0, MOST_IN_COMMIT).map(({ name }) => clip(name)),
+    authors: isOwn ? entry.authors.slice(0, MOST_IN_COMMIT).map(({ name }) => clip(name)) : [],
     outcome,
     resources: firstOf(
       shown.map(({ action, kind, name }) => ({ action, kind, name })),
