@@ -84,7 +84,13 @@ export class Controller {
       if (error !== undefined) this.disk.noteFailure(error);
     });
     const disk = new DiskGuard(options.stateFolder, store.history, log);
-    const monitor = new Monitor({ ...options, metrics, store, signal: this.stopper.signal });
+    const monitor = new Monitor({
+      ...options,
+      metrics,
+      store,
+      signal: this.stopper.signal,
+      hiddenFaultsOf: (instance) => this.alarmWatcher.staleFaultsOf(instance),
+    });
     const { applied } = store;
     const rollouts = new Rollouts({ ...options, applied, monitor });
     const tracker = new StatusTracker(applied, monitor, rollouts);

@@ -21,6 +21,8 @@ export interface InstancesContext extends CollectorsContext {
   /** Poll each subscription once, and judge by that poll alone. */
   once: boolean;
   allowFunctions: boolean;
+  /** An instance's reds and yellows that have gone gray, and have not been seen to end. */
+  hiddenFaultsOf?: (instance: string) => RowStatus[];
   /** The controller is stopping. */
   signal: AbortSignal;
 }
@@ -192,7 +194,10 @@ export class Instances {
     const live = new LiveInstance(unit, []);
     const { callsFunctions, hasActions, periodMs } = unit.program;
     if (unit.program.triggers.some(({ clear }) => clear))
-      live.engine.sampler.referee.inheritFaults(this.earlierOf(unit));
+      live.engine.sampler.referee.inheritFaults([
+        ...this.earlierOf(unit),
+        ...(this.context.hiddenFaultsOf?.(unit.id) ?? []),
+      ]);
     if (callsFunctions || hasActions) live.python = desiredFor(desired, unit.device).python;
     if (callsFunctions)
       live.engine.sampler.runner.callFunction = this.python?.functionsFor(

@@ -57,9 +57,9 @@ it('manages users and tokens by command, records who did it, and keeps no secret
     'token:admin remove Ada',
   ]);
 
-  const stored = readdirSync(controller.state).map((name) =>
-    readFileSync(join(controller.state, name), 'utf8'),
-  );
+  const stored = readdirSync(controller.state, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'utf8'));
   const everything = [...stored, listed, JSON.stringify(items), controller.output.stderr].join();
   for (const secret of [PASSWORD, changed, token, /session=([\w-]+)/.exec(headers.cookie)[1]])
     expect(everything.includes(secret)).toBe(false);

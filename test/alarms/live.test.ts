@@ -187,7 +187,10 @@ describe('alarms of a running controller', () => {
     await first.waitPolls(8);
     await applied(first, repo.commit({ 'rule.yaml': sticky('250ms') }));
     await first.waitPolls(3);
+    lab.setSilent(true);
+    await eventually(async () => expect((await first.get('alarms?type=status')).items[0].stale).toBe(true));
     await first.stop();
+    lab.setSilent(false);
     const second = await start(first.state);
     await second.waitPolls(4);
     await eventually(async () => expect(await second.colors('color=red')).toEqual(['a xe-1 red']));

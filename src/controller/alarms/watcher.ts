@@ -1,5 +1,7 @@
+import { colorOf } from '../../alarms/alarm.js';
 import { Alarms } from '../../alarms/alarms.js';
 import { NOTHING_DESIRED, type Desired } from '../../compile/desired.js';
+import type { RowStatus } from '../../model/health.js';
 import { getOrCreate } from '../../model/objects.js';
 import { messageOf } from '../../model/problem.js';
 import { plural, printable } from '../../model/text.js';
@@ -80,6 +82,14 @@ export class AlarmWatcher {
 
   look(): Promise<void> {
     return this.passes.request();
+  }
+
+  staleFaultsOf(instance: string): RowStatus[] {
+    const stale = [...this.alarms.book.standingOf(instance)].filter(({ isStale }) => isStale);
+    return stale.map((alarm) => {
+      const { trigger, keys, message, sampledAt } = alarm;
+      return { trigger, keys, color: colorOf(alarm), message, since: sampledAt };
+    });
   }
 
   async stop(): Promise<void> {
