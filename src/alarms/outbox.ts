@@ -3,6 +3,7 @@ import type { Destination } from '../compile/alarms.js';
 import type { AlarmItem, Severity } from '../model/alarm.js';
 import { formatTime } from '../model/duration.js';
 import type { Notice } from '../notify/sender.js';
+import { shorten } from './alarm.js';
 import { markDelivered, putMessage, putNotices } from './commands.js';
 import { sizeOf, type OutboxState, type Queued, type Sealed } from './outbox-state.js';
 import type { Writer } from './writer.js';
@@ -48,7 +49,13 @@ export class Outbox {
 
   add(event: Notice['event'], alarm: AlarmItem, now: number): void {
     const previousSeverity = this.told.get(alarm.id);
-    const notice = { id: randomUUID(), event, time: formatTime(now), previousSeverity, alarm };
+    const notice = {
+      id: randomUUID(),
+      event,
+      time: formatTime(now),
+      previousSeverity,
+      alarm: withShortKeys(alarm),
+    };
     const queued = { place: this.context.nextPlace(), notice };
     this.state.queue.set(queued.place, queued);
     this.note(queued);
@@ -135,6 +142,13 @@ export class Outbox {
     }
     return groups.size > Math.min(MOST_GROUPS, rateLimit.messages) ? oldest : alike;
   }
+}
+
+/** One notice that is too large for its receiver would hold up all those behind it. */
+function withShortKeys(alarm: AlarmItem): AlarmItem {
+  const keys = Object.entries(alarm.keys);
+  if (keys.every(([, value]) => shorten(value) === value)) return alarm;
+  return { ...alarm, keys: Object.fromEntries(keys.map(([name, value]) => [name, shorten(value)])) };
 }
 
 function follow(told: Map<string, Severity>, { event, alarm }: Notice): void {

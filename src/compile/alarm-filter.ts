@@ -7,6 +7,9 @@ import type { Catalog } from './catalog.js';
 import { checkSelector, testOf } from './members.js';
 import type { Place, Report } from './report.js';
 
+/** Those of the controller's own alarms. */
+const OWN_KEYS = ['type', 'name'];
+
 export type Filtered = AlarmSubject & { groups: readonly string[]; severity: Severity };
 export type AlarmTest = (alarm: Filtered) => boolean;
 
@@ -19,6 +22,9 @@ export function compileFilter(
   checkNames(filter, place, catalog, report);
   const { groups, triggers, severities, types } = filter;
   const devices = devicesOf(filter, catalog);
+  const lack = catalog.hasBroken ? undefined : whyNoneMatch(filter, devices);
+  if (lack)
+    report.warn('alarm filter', { ...place, within: 'key' }, `no alarm can meet this filter: ${lack}`);
   const isRuleWanted = ruleTestOf(filter);
   const keys = Object.entries(filter.keys ?? {});
   const allows = (list: readonly string[] | undefined, item: string): boolean => list?.includes(item) ?? true;
@@ -39,6 +45,20 @@ function devicesOf({ devices, selector }: AlarmFilter, catalog: Catalog): Set<st
   if (!devices && !selector) return undefined;
   const selected = selector ? [...catalog.all('Device').values()].filter(testOf(selector)) : [];
   return new Set([...(devices ?? []), ...selected.map(({ name }) => name)]);
+}
+
+function whyNoneMatch(
+  { types, rules, triggers, groups }: AlarmFilter,
+  devices: Set<string> | undefined,
+): string | undefined {
+  if (devices?.size === 0) return 'its selector picks no device. Check the labels.';
+  if (!types || types.includes('status')) return undefined;
+  if (rules ?? triggers)
+    return 'only those of the type "status" have a rule. Add that type, or remove "rules" and "triggers".';
+  const isAboutDevices = groups !== undefined || devices !== undefined;
+  return isAboutDevices && !types.includes('unreachable')
+    ? 'those of these types have no group or device. Give them a filter of their own.'
+    : undefined;
 }
 
 function ruleTestOf({ rules }: AlarmFilter): (rule: string) => boolean {
@@ -66,8 +86,22 @@ function checkNames(filter: AlarmFilter, { resource, path }: Place, catalog: Cat
     if (!rules.some(({ name }) => matchesGlob(pattern, name)))
       warn(at('rules', index), 'no rule matches', pattern, catalog.all('Rule').keys());
   }
+  const keys = new Set(filter.keys && [...OWN_KEYS, ...keysIn(catalog)]);
+  for (const name of Object.keys(filter.keys ?? {})) {
+    if (!keys.has(name)) warn({ ...at('keys', name), within: 'key' }, 'no rule has the key', name, keys);
+  }
   const triggers = new Set(filter.triggers && rules.flatMap(({ spec }) => Object.keys(spec.triggers ?? {})));
   for (const [index, name] of (filter.triggers ?? []).entries()) {
     if (!triggers.has(name)) warn(at('triggers', index), 'no rule has the trigger', name, triggers);
   }
+}
+
+function keysIn(catalog: Catalog): string[] {
+  const terms = [...catalog.all('TaggingProfile').values()]
+    .flatMap(({ spec }) => spec.policies)
+    .flatMap((policy) => policy.terms);
+  return [
+    ...[...catalog.all('Rule').values()].flatMap(({ spec }) => spec.keys ?? []),
+    ...terms.flatMap(({ then }) => Object.keys(then?.addKeys ?? {})),
+  ];
 }

@@ -57,6 +57,13 @@ export function compileAlarmPolicy(library: Library): AlarmPolicy {
     const { name, spec } = resource;
     const covers = compileFilter(spec.alarms ?? {}, { resource, path: ['alarms'] }, catalog, report);
     const schedule = schedules.follow(spec.schedule, { resource, path: ['schedule'] })?.schedule;
+    const times = catalog.all('Schedule').get(spec.schedule)?.spec;
+    if (times && (times.duration ?? times.end) === undefined)
+      report.warn(
+        'blackout',
+        { resource, path: ['schedule'] },
+        'this blackout never ends. Give its Schedule a "duration" or an "end".',
+      );
     return schedule ? { name, schedule, covers } : [];
   });
   return {

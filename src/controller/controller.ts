@@ -103,7 +103,16 @@ export class Controller {
     this.reverter = new Reverter({ ...options, applied, rollouts });
     this.tracker = tracker;
     this.disk = disk;
-    this.alarmWatcher = new AlarmWatcher({ ...options, store, monitor, rollouts, tracker, disk, metrics });
+    this.alarmWatcher = new AlarmWatcher({
+      ...options,
+      store,
+      monitor,
+      rollouts,
+      tracker,
+      disk,
+      metrics,
+      notices,
+    });
     this.reporter = new StatusReporter({
       ...options,
       applied,

@@ -154,11 +154,13 @@ export class Monitor {
   }
 
   stop(): void {
+    this.station.inbox.flushEvents();
     this.collectors.stopAll();
     this.running.stop();
   }
 
   private async start(desired: Desired): Promise<void> {
+    this.station.inbox.flushEvents();
     const subscriptions = diffByHash(this.desired.subscriptions, desired.subscriptions);
     const changed = subscriptions.changed.map(({ after }) => after);
     for (const { id } of [...subscriptions.removed, ...changed]) this.collectors.stop(id);

@@ -1,6 +1,6 @@
 import { stampConditions, type Condition } from '../model/conditions.js';
 
-type NoticeType = 'StatusFailing' | 'WebhookRefused';
+type NoticeType = 'StatusFailing' | 'WebhookRefused' | 'NotificationsFailing';
 
 /** Conditions that only the API shows, and only while true. On the status branch, each would cause a commit. */
 export class Notices {

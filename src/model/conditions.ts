@@ -13,6 +13,7 @@ export const ConditionSchema = Type.Object({
     Type.Literal('LimitExceeded'),
     Type.Literal('StatusFailing'),
     Type.Literal('WebhookRefused'),
+    Type.Literal('NotificationsFailing'),
   ]),
   status: Type.Union([Type.Literal('True'), Type.Literal('False'), Type.Literal('Unknown')]),
   reason: Type.String(),

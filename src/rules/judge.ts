@@ -17,6 +17,7 @@ export function judge(
 ): Judgement {
   let chosen: Term | undefined;
   let unknown: Term | undefined;
+  let mayBeRed = false;
   let doubt = blindness;
   for (const term of terms) {
     // `exists` is never unknown, but "no alarm" from a source that cannot be read is not green.
@@ -24,6 +25,7 @@ export function judge(
     const truth = term.when ? term.when.evaluate(frame) : true;
     if (truth !== true) {
       if (truth === undefined) unknown ??= term;
+      mayBeRed ||= truth === undefined && term.color === 'red';
       trace?.set(term, truth);
       continue;
     }
@@ -44,6 +46,7 @@ export function judge(
       values: [...frame.values],
       vectors: frame.vectors?.slice(),
       operands,
+      mayBeRed,
     };
     return { time, color: chosen.color, message: chosen.message(frame), evidence };
   }

@@ -174,6 +174,8 @@ export interface Judgement {
 
 /** What made a judgement: the term, and the row's values by slot as they then were. */
 export interface Evidence {
+  /** A red term was tried, and was unknown. */
+  mayBeRed: boolean;
   term: Term;
   time: number;
   values: Frame['values'];

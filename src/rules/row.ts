@@ -83,7 +83,7 @@ export class Row extends Sheet {
     this.judgedAt = this.frame.now;
     return this.eachVerdict((verdict, trigger) => {
       const judgement = judge(this, trigger, verdict.color);
-      return followsGap ? verdict.replace(judgement) : verdict.add(judgement, hasRegainedSensor);
+      return followsGap ? verdict.endGap(judgement) : verdict.add(judgement, hasRegainedSensor);
     });
   }
 
@@ -110,7 +110,7 @@ export class Row extends Sheet {
 
   turnGray(reason: string, now: number): boolean {
     this.grayReason = reason;
-    return this.eachVerdict((verdict) => verdict.replace({ time: now, color: 'gray', message: reason }));
+    return this.eachVerdict((verdict) => verdict.startGap({ time: now, color: 'gray', message: reason }));
   }
 
   private get isJudgedByClock(): boolean {

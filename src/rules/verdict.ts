@@ -13,6 +13,8 @@ export class Verdict {
   private time = -Infinity;
   /** Those that came after it: oldest first, and each strictly better than the one before. */
   private better = NONE;
+  /** Under `hold`, during a gray gap: the faults that it had before. */
+  private held: readonly Judgement[] | undefined;
 
   constructor(private readonly trigger: Pick<Trigger, 'frequencyMs' | 'holdMs'>) {}
 
@@ -31,8 +33,28 @@ export class Verdict {
     return this.settle(judgement.time);
   }
 
+  startGap(gray: Judgement): boolean {
+    const { color, message, time, evidence, trigger } = this;
+    if (trigger.holdMs > trigger.frequencyMs)
+      this.held ??= [{ color, message, time, evidence }, ...this.better].filter((each) =>
+        isFault(each.color),
+      );
+    return this.replace(gray);
+  }
+
+  endGap(judgement: Judgement): boolean {
+    const stands = (each: Judgement): boolean =>
+      each.time + this.trigger.holdMs > judgement.time && staysBefore(each, judgement, false);
+    const [worst, ...others] = this.held?.filter(stands) ?? [];
+    this.held = undefined;
+    if (!worst) return this.replace(judgement);
+    this.since = judgement.time;
+    this.show(worst, [...others, judgement]);
+    return true;
+  }
+
   /** Forgets all earlier judgements. */
-  replace(judgement: Judgement): boolean {
+  private replace(judgement: Judgement): boolean {
     const hasChanged = judgement.color !== this.color;
     if (hasChanged) this.since = judgement.time;
     this.show(judgement, NONE);

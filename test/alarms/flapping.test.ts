@@ -56,6 +56,12 @@ describe('against flapping', () => {
     expect(await colors({ hold: '30s' }, [95, 79, 81, 79, 79, 79])).toBe('red red red yellow yellow green');
   });
 
+  it('hold outlives a gray gap', async () => {
+    expect(await colors({ hold: '70s' }, [95, 60, 'x', 'x', 'x', 'x', 60, 60])).toBe(
+      'red red red red red gray red green',
+    );
+  });
+
   it('hold does not keep a gray', async () => {
     expect(await colors({ hold: '3offset' }, [{ queue: 1 }, 60])).toBe('gray green');
   });

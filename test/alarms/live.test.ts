@@ -154,14 +154,13 @@ describe('alarms of a running controller', () => {
       'rule.yaml': rule('fans', spec) + doc('Playbook', 'links', { rules: ['t/fans'] }),
     });
     let controller = await start();
-    const send = (up: number) =>
-      post(controller, 'ingest', { device: 'a', target: 'fans', values: { name: 'fan', up } });
+    const row = (up: number) => ({ device: 'a', target: 'fans', values: { name: 'fan', up } });
+    const send = (...ups: number[]) => post(controller, 'ingest', ups.map(row));
     const shows = (alarm: object) =>
       eventually(async () => expect((await controller.get('alarms')).items).toMatchObject([alarm]));
     await eventually(async () => expect((await send(0)).accepted).toBe(1));
     await shows({ count: 1 });
-    await send(0);
-    await send(0);
+    await send(0, 1, 1, 0);
     await shows({ count: 3, state: 'open' });
     await post(controller, `alarms/${(await controller.get('alarms')).items[0].id}/comment`, {
       comment: 'seen',
@@ -175,6 +174,10 @@ describe('alarms of a running controller', () => {
     await eventually(() =>
       expect([...new Set(hook.news())]).toEqual(['raised fan', 'cleared fan recovered']),
     );
+    await send(0);
+    await controller.stop();
+    controller = await start(controller.state);
+    await shows({ count: 4, state: 'open' });
   });
 
   it('keeps a fault that has not met its clear condition through an edit and a restart', async () => {
@@ -197,6 +200,40 @@ describe('alarms of a running controller', () => {
     await hears('raised xe-1');
     lab.setInterface('xe-1', { admin: 'down' });
     await hears('raised xe-1', 'cleared xe-1 recovered');
+  });
+
+  it('stays major and acknowledged while the window of its red term fills again', async () => {
+    const rules = linkRule('200ms').replace(
+      '          when: $oper != 1\n          then: {color: red, message: $name is down}\n',
+      '          when: $oper != 1 for 1s\n          then: {color: red}\n        - {name: just, when: $oper != 1, then: {color: yellow}}\n',
+    );
+    const { lab, start } = await network({ 'rule.yaml': rules });
+    const controller = await start();
+    const shows = (alarm: object) =>
+      eventually(async () => {
+        const { items } = await controller.get('alarms?type=status');
+        expect(items).toMatchObject([alarm]);
+        return items[0];
+      });
+    const { id } = await shows({ severity: 'major' });
+    const { events } = await post(controller, `alarms/${id}/acknowledge`);
+    lab.setSilent(true);
+    await shows({ stale: true });
+    lab.setSilent(false);
+    await shows({ stale: false });
+    expect(await controller.get(`alarms/${id}`)).toMatchObject({ state: 'acknowledged', events });
+  });
+
+  it('shows a failing destination in the status', async () => {
+    const { hook, start, hears } = await network();
+    hook.answer = (response) => !response.writeHead(500).end();
+    const controller = await start();
+    await eventually(async () =>
+      expect((await controller.condition('NotificationsFailing')).message).toMatch(/^hook: .*500/),
+    );
+    hook.answer = (response) => Boolean(response.end());
+    await hears('raised xe-1');
+    await eventually(async () => expect(await controller.condition('NotificationsFailing')).toBeUndefined());
   });
 
   it('makes one notification of a dead card that a slower poll finds', async () => {

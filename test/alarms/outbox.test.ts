@@ -138,6 +138,21 @@ describe('filters', () => {
     expect([d.news(), d.news('new')]).toEqual(Array(2).fill(['raised x', 'cleared x']));
   });
 
+  it.each([
+    [{ keys: { nmae: 'x' } }, 'no rule has the key "nmae". Did you mean "name"?'],
+    [{ selector: { matchLabels: { site: 'lon' } } }, 'its selector picks no device'],
+    [{ types: ['unreachable'], rules: ['*'] }, 'only those of the type "status" have a rule'],
+    [{ types: ['disk'], groups: ['g'] }, 'have no group or device'],
+  ])('warn where nothing can meet %j', async (alarms, message) => {
+    const { messages } = await compile({ 'a.yaml': FLEET + destination('hook', { alarms }) });
+    expect(messages).toEqual([expect.stringContaining(message)]);
+  });
+
+  it('warn of a blackout that never ends', async () => {
+    const endless = doc('Schedule', 's', { start: '2026-01-05' }) + doc('Blackout', 'b', { schedule: 's' });
+    expect((await compile({ 'a.yaml': endless })).messages).toEqual([expect.stringContaining('never ends')]);
+  });
+
   it('are checked for names that lead nowhere', async () => {
     const alarms = { groups: ['othr'], rules: ['interface/*'], triggers: ['lnk'] };
     const { messages } = await compile({
@@ -229,6 +244,13 @@ describe('the outbox', () => {
     await d.restart();
     await d.pass();
     expect(d.news()).toEqual(['raised 1, raised 2', 'raised 3, raised 4', 'raised 5']);
+  });
+
+  it('cuts a key that no receiver would take', async () => {
+    const d = await desk(FLEET + destination('hook', AT_ONCE));
+    d.raise('x'.repeat(200_000));
+    await d.pass();
+    expect(d.news()).toEqual([`raised ${'x'.repeat(2000)}...`]);
   });
 
   it('reminds a receiver that forgets, each minute', async () => {

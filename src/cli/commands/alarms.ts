@@ -27,6 +27,8 @@ export async function listAlarms(options: ListOptions, command: Command): Promis
   const items = await askAll<AlarmItem>(options, '/api/v1/alarms', { ...filters, state });
   if (options.json) printJson({ items, next: null });
   else print(alarmLines(items, options.all ?? false));
+  if (items.length === 0 && (options.device ?? options.group ?? options.rule) !== undefined)
+    console.error('Names must be exact, and a rule is written topic/name. --search takes a part of one.');
   return 0;
 }
 

@@ -1,6 +1,8 @@
 import type { Fault } from '../../alarms/alarm.js';
 import type { Alarms } from '../../alarms/alarms.js';
 import type { AlarmSubject, AlarmType, Severity } from '../../model/alarm.js';
+import { listSome } from '../../model/text.js';
+import type { Notices } from '../notices.js';
 import { STARTING, type Outcome } from '../outcome.js';
 import { shortRevision } from '../status/status.js';
 
@@ -49,8 +51,13 @@ export function watchDisk({ book, writeFailure }: Alarms, trouble: string | unde
   else if (alarm) book.end(alarm, 'recovered', now);
 }
 
-export function watchDestinations({ book, couriers }: Alarms, now: number): void {
+export function watchDestinations({ book, couriers }: Alarms, notices: Notices, now: number): void {
   const byName = new Map([...couriers].map((courier) => [courier.outbox.name, courier]));
+  const failing = [...byName].flatMap(([name, { failure }]) =>
+    failure ? `${name}: ${failure.message}` : [],
+  );
+  if (failing.length > 0) notices.raise('NotificationsFailing', 'DeliveryFailed', listSome(failing, 3));
+  else notices.clear('NotificationsFailing');
   for (const alarm of book.standingOf('destination')) {
     const courier = byName.get(alarm.keys.name ?? '');
     if (!courier) book.end(alarm, 'removed', now);

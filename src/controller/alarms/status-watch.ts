@@ -5,6 +5,7 @@ import { isFault } from '../../model/health.js';
 import { getOrCreate, own } from '../../model/objects.js';
 import type { FeedState } from '../../rules/feed-state.js';
 import { rowId } from '../../rules/merge.js';
+import type { Evidence } from '../../rules/program.js';
 import type { Row } from '../../rules/row.js';
 import type { LiveInstance } from '../live-instance.js';
 
@@ -36,7 +37,7 @@ export class StatusWatch {
   /** The alarms of which this instance cannot yet say how they stand. */
   private readonly doubts: Set<Alarm>;
   /** For each row, how many events have been judged a fault by each trigger since the last look. */
-  private readonly repeats = new Map<Row, number[]>();
+  private readonly repeats = new Map<Row, { count: number; last: Evidence }[]>();
   private checked = { at: -Infinity, revision: -1 };
   /** Since when each stream has been seen up while there were doubts. */
   private readonly upSince = new Map<FeedState, number>();
@@ -79,8 +80,10 @@ export class StatusWatch {
     for (const row of rows) {
       for (const [position, { evidence }] of row.verdicts.entries()) {
         if (evidence?.time !== time) continue;
-        const counts = getOrCreate(this.repeats, row, (): number[] => []);
-        counts[position] = (counts[position] ?? 0) + 1;
+        const repeats = getOrCreate(this.repeats, row, () => []);
+        const { count = 0, last } = repeats[position] ?? {};
+        // A fault still shows after a good event of the same moment.
+        if (evidence !== last) repeats[position] = { count: count + 1, last: evidence };
         this.changed.add(row);
       }
     }
@@ -100,12 +103,16 @@ export class StatusWatch {
     const { book, revisionOf } = this.context;
     const { id, group, device, rule } = this.live.unit;
     const { sampledAt } = row;
-    for (const [position, { color, message }] of row.verdicts.entries()) {
+    for (const [position, { color, message, evidence }] of row.verdicts.entries()) {
       if (!isFault(color) && book.standingOf(id).size === 0) continue;
       const subject = this.subjectOf(row, position);
       const alarm = book.find(subject);
       // One from the future means that the clock was set back.
-      if (alarm && sampledAt < alarm.sampledAt && alarm.sampledAt <= Date.now()) {
+      const isOld = alarm && sampledAt < alarm.sampledAt && alarm.sampledAt <= Date.now();
+      // As after a gap, while the window of the red term fills again.
+      const onlySeemsMilder =
+        alarm?.severity === 'major' && !alarm.closed && color === 'yellow' && evidence?.mayBeRed;
+      if (alarm && (isOld || onlySeemsMilder)) {
         this.doubts.add(alarm);
         continue;
       }
@@ -113,7 +120,7 @@ export class StatusWatch {
       if (isFault(color)) {
         const severity = color === 'red' ? 'major' : 'minor';
         const revision = revisionOf(`Rule/${rule}`, device);
-        const repeats = this.repeats.get(row)?.[position];
+        const repeats = this.repeats.get(row)?.[position]?.count;
         book.raise(subject, id, { severity, message, groups: [group], revision, sampledAt }, now, repeats);
       } else if (alarm && color === 'gray') {
         book.setStale(alarm, true);

@@ -14,6 +14,7 @@ import type { DiskGuard } from '../disk-guard.js';
 import type { Logger } from '../log.js';
 import type { Metrics } from '../metrics.js';
 import type { Monitor } from '../monitor.js';
+import type { Notices } from '../notices.js';
 import type { Rollouts } from '../rollout/rollouts.js';
 import type { StatusTracker } from '../status/tracker.js';
 import { DeviceWatch } from './device-watch.js';
@@ -31,6 +32,7 @@ export interface WatcherContext {
   tracker: StatusTracker;
   disk: DiskGuard;
   metrics: Metrics;
+  notices: Notices;
   log: Logger;
   reveal: Reveal;
 }
@@ -113,7 +115,7 @@ export class AlarmWatcher {
     );
     if (disk.hasLooked) watchDisk(alarms, disk.trouble, now);
     await alarms.dispatch(isRunning ? desired.alarms : undefined);
-    if (isRunning) watchDestinations(alarms, now);
+    if (isRunning) watchDestinations(alarms, this.context.notices, now);
   }
 
   private *lookAtInstances(desired: Desired, now: number): Generator<void> {

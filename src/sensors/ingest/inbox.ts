@@ -16,6 +16,11 @@ export class Inbox {
   private readonly byDevice = new Map<string, Set<Mailbox>>();
   private readonly byAlias = new Map<string, Set<Mailbox>>();
 
+  /** What has been accepted must not be lost when its subscription stops. */
+  flushEvents(): void {
+    for (const mailboxes of this.byDevice.values()) for (const mailbox of mailboxes) mailbox.flushEvents();
+  }
+
   /** Gives the way to remove it. */
   add(mailbox: Mailbox): () => void {
     const aliases = [mailbox.device, ...mailbox.aliases].map(
