@@ -169,11 +169,12 @@ export class Controller {
     this.ticker ??= this.every(TICK_MS, () => void this.ticks.request());
     this.every(intervals.lookMs, look);
     this.every(intervals.statusMs, () => void this.reporter.write());
-    this.cleanups.push(
-      await source.watch(look, (error) =>
-        log.warn(`changes are seen only at each --interval: ${messageOf(error)}`),
-      ),
+    const watching = source.watch(look, (error) =>
+      log.warn(`changes are seen only at each --interval: ${messageOf(error)}`),
     );
+    // A stop may come while the watch starts.
+    this.cleanups.push(() => watching.then((unwatch) => unwatch()));
+    await watching;
   }
 
   /** Reconciles, polls every sensor once, and writes status. */

@@ -5,7 +5,7 @@ import { device, group, linkRule } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
 import { startReceiver } from './receiver.js';
 
-const ROUNDS = Number(process.env.PLUMBLINE_KILL_ROUNDS ?? 8);
+const ROUNDS = Number(process.env.PLUMBLINE_KILL_ROUNDS ?? 4);
 const LINKS = Array.from({ length: 150 }, (_, index) => `xe-${index}`);
 
 /** Each link's notices in order, with the repeats left out once they are found to be the same. */

@@ -333,7 +333,7 @@ describe('changes', () => {
     ]);
     expect(JSON.stringify(ofEdge)).not.toMatch(/core/i);
     expect(ofEdge.changes.commits.items.slice(1, 3).map(({ authors }) => authors.length)).toEqual([0, 1]);
-    expect(ofEdge.notes).toContainEqual(expect.stringContaining('devices that are in no group now'));
+    expect(ofEdge.changes.notes).toContainEqual(expect.stringContaining('devices that are in no group now'));
     expect(listed(await world.build({ period: '1m' }, Date.now() - HOUR))).toEqual([]);
   });
 
