@@ -37,6 +37,9 @@ export interface ServerOptions extends Address {
   trustProxy?: string[];
 }
 
+/** Every route's schemas are compiled at each start. */
+const QUICK_TO_COMPILE = { validateSchema: false, meta: false, code: { optimize: false } };
+
 /** Serves the API, which never changes the desired state. */
 export async function startServer(
   controller: Controller,
@@ -45,7 +48,7 @@ export async function startServer(
   const certificate = tls && (await readCertificate(tls));
   // An unknown filter is refused: to drop it would answer another question than the one asked.
   const server = fastify({
-    ajv: { customOptions: { removeAdditional: false, keywords: ['expected'] } },
+    ajv: { customOptions: { ...QUICK_TO_COMPILE, removeAdditional: false, keywords: ['expected'] } },
     forceCloseConnections: true,
     trustProxy,
     ...(certificate && { https: certificate.pems }),
