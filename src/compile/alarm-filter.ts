@@ -102,6 +102,6 @@ function keysIn(catalog: Catalog): string[] {
     .flatMap((policy) => policy.terms);
   return [
     ...[...catalog.all('Rule').values()].flatMap(({ spec }) => spec.keys ?? []),
-    ...terms.flatMap(({ then }) => Object.keys(then?.addKeys ?? {})),
+    ...terms.flatMap(({ then }) => Object.keys(then.addKeys ?? {})),
   ];
 }
