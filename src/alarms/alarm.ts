@@ -88,6 +88,11 @@ export function shorten(message: string): string {
   return message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}...` : message;
 }
 
+/** Its fault has not been seen to end, though someone may have closed it. */
+export function isStanding({ closed, isDismissed = false }: Alarm): boolean {
+  return !closed || isDismissed;
+}
+
 export function isShelved({ shelvedUntil = 0 }: Alarm, now: number): boolean {
   return shelvedUntil > now;
 }

@@ -2,7 +2,7 @@ import type { AlarmEvent, AlarmSubject, ClosedReason } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
 import { UserError } from '../model/problem.js';
 import { formatTime } from '../model/duration.js';
-import { blankAlarm, idOf, isShelved, shorten, type Alarm, type Fault } from './alarm.js';
+import { blankAlarm, idOf, isShelved, isStanding, shorten, type Alarm, type Fault } from './alarm.js';
 
 /** Where the book writes down what happens. */
 export interface Journal {
@@ -185,7 +185,7 @@ export class AlarmBook {
   }
 
   private file(alarm: Alarm): void {
-    if (!alarm.closed || alarm.isDismissed) {
+    if (isStanding(alarm)) {
       this.ended.delete(alarm);
       getOrCreate(this.standing, alarm.source, () => new Set()).add(alarm);
       return;

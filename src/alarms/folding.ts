@@ -1,6 +1,6 @@
 import { NO_DEPENDENCIES, type Dependencies, type Thing, type Way } from '../compile/dependencies/way.js';
 import { getOrCreate } from '../model/objects.js';
-import type { Alarm } from './alarm.js';
+import { isStanding, type Alarm } from './alarm.js';
 import type { AlarmBook } from './book.js';
 import { CauseFinder, type Found } from './cause-finder.js';
 
@@ -144,7 +144,7 @@ export class Folding {
     if (!cause && !alarm.cause && settlesAt === undefined) return false;
 
     if (alarm.cause) place(this.children, alarm.cause.id, alarm, false);
-    const hasCauseEnded = !cause && earlier?.closed !== undefined && !earlier.isDismissed;
+    const hasCauseEnded = !cause && earlier !== undefined && !isStanding(earlier);
     alarm.lingersUntil = hasCauseEnded
       ? now + Math.min(LONGEST_LINGERING_MS, this.rules.recoveryMs(alarm))
       : undefined;

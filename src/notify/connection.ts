@@ -48,10 +48,11 @@ export function connectionFailure(channel: string, error: unknown): DeliveryErro
 export async function withDeadline<Result>(
   stop: AbortSignal,
   work: (signal: AbortSignal) => Promise<Result>,
+  longestMs = ATTEMPT_MS,
 ): Promise<Result> {
   const attempt = new AbortController();
   const abort = (): void => attempt.abort();
-  const timer = setTimeout(abort, stop.aborted ? 0 : ATTEMPT_MS);
+  const timer = setTimeout(abort, stop.aborted ? 0 : longestMs);
   stop.addEventListener('abort', abort);
   try {
     return await work(attempt.signal);

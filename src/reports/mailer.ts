@@ -3,6 +3,7 @@ import { durationMs, formatDuration, formatTime } from '../model/duration.js';
 import { messageOf } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';
 import { quote } from '../model/text.js';
+import { withDeadline } from '../notify/connection.js';
 import { sendMail, type Mail } from '../notify/email.js';
 import { DeliveryError, type Reveal } from '../notify/sender.js';
 import type { Archive } from './archive.js';
@@ -103,7 +104,7 @@ export class Mailer {
 
   /** Gives what was amiss with a mail that went. */
   private async send(entry: ReportEntry, { id, destination }: Delivery): Promise<string[]> {
-    const { archive, reveal, destinationOf } = this.context;
+    const { archive, reveal, destinationOf, signal: stop } = this.context;
     const email = destinationOf(destination)?.spec.email;
     if (!email)
       throw new DeliveryError(`there is no longer a Destination ${quote(destination)} with "email".`);
@@ -113,10 +114,15 @@ export class Mailer {
       attachments.push({ filename: `${entry.id}.${format}`, contentType: CONTENT_TYPES[format], content });
     }
     const remarks: string[] = [];
-    const submit = (mail: Omit<Mail, 'id'>): Promise<void> =>
-      this.withDeadline((signal) =>
-        sendMail(email, { id, ...mail }, reveal, signal, (text) => remarks.push(text)),
+    const warn = (text: string): void => void remarks.push(text);
+    const submit = (mail: Omit<Mail, 'id'>): Promise<void> => {
+      stop.throwIfAborted();
+      return withDeadline(
+        stop,
+        (signal) => sendMail(email, { id, ...mail }, reveal, signal, warn),
+        ATTEMPT_MS,
       );
+    };
     try {
       await submit({ ...mailText(entry, true), attachments });
     } catch (error) {
@@ -125,22 +131,6 @@ export class Mailer {
       remarks.push(TOO_LARGE);
     }
     return remarks;
-  }
-
-  private async withDeadline(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
-    const { signal } = this.context;
-    signal.throwIfAborted();
-    const stopper = new AbortController();
-    const late = new DeliveryError(`the mail server has not taken it in ${formatDuration(ATTEMPT_MS)}.`);
-    const stop = (): void => stopper.abort(late);
-    const timer = setTimeout(stop, ATTEMPT_MS);
-    signal.addEventListener('abort', stop);
-    try {
-      await work(stopper.signal);
-    } finally {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', stop);
-    }
   }
 
   /** Until this works, only memory knows that a mail went. */

@@ -1,6 +1,5 @@
 import { userInfo } from 'node:os';
-import { isRecord } from '../../model/objects.js';
-import { jsonOf, request, unexpectedAnswer, type ClientOptions } from '../client.js';
+import { tell, type ClientOptions } from '../client.js';
 import { printStatus, type StatusBody } from './status.js';
 
 /** It waits for a revision that is being applied. */
@@ -22,16 +21,11 @@ export function resume(options: InterventionOptions): Promise<number> {
 
 async function intervene(action: string, options: InterventionOptions): Promise<number> {
   const { reason, by = login(), force } = options;
-  const response = await request(options, `/api/v1/${action}`, {
-    method: 'POST',
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify({ by, reason, force }),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  });
-  const body = await jsonOf(response);
-  if (!response.ok || !isRecord(body) || !('conditions' in body))
-    throw unexpectedAnswer(options, response, body);
-  printStatus(body as unknown as StatusBody, options.json);
+  const path = `/api/v1/${action}`;
+  printStatus(
+    await tell<StatusBody>(options, path, { by, reason, force }, 'conditions', TIMEOUT_MS),
+    options.json,
+  );
   return 0;
 }
 

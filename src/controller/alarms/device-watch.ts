@@ -1,4 +1,4 @@
-import type { Alarm } from '../../alarms/alarm.js';
+import { isStanding, type Alarm } from '../../alarms/alarm.js';
 import type { SubscriptionUnit } from '../../compile/desired.js';
 import type { AlarmSubject } from '../../model/alarm.js';
 import { getOrCreate } from '../../model/objects.js';
@@ -85,7 +85,7 @@ export class DeviceWatch {
       if (sensors.some(({ type, state }) => state.isLive && !answering.has(type))) this.due.add(device);
     } else if (alarm && sensors.every(({ type }) => answering.has(type))) {
       book.end(alarm, sensors.length === 0 ? 'removed' : 'recovered', now);
-    } else if (alarm && (!alarm.closed || alarm.isDismissed)) {
+    } else if (alarm && isStanding(alarm)) {
       this.due.add(device);
     }
   }
@@ -136,7 +136,7 @@ function sensorsOf({ live, startedAt }: StatusWatch, awakeSince: number, now: nu
 /** An answer counts only if it came after this. Else a slow sensor would vouch for a dead device for hours. */
 function lossTimeOf(failing: readonly Sensor[], alarm: Alarm | undefined, now: number): number {
   const missed = failing.map(({ state }) => (state.heardAt ?? -Infinity) + (state.feed.periodMs ?? 0));
-  const isStanding = alarm !== undefined && (!alarm.closed || alarm.isDismissed === true);
-  if (isStanding && alarm.sampledAt <= now && alarm.severity === 'major') missed.push(alarm.sampledAt);
+  if (alarm && isStanding(alarm) && alarm.sampledAt <= now && alarm.severity === 'major')
+    missed.push(alarm.sampledAt);
   return missed.reduce((latest, time) => Math.max(latest, time), 0);
 }
