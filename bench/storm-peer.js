@@ -1,11 +1,11 @@
 // The devices and the webhook of a storm, in a process of their own, so that they delay no measured request.
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, request } from 'node:http';
 import { json } from 'node:stream/consumers';
 
 let expected;
-const server = createServer(async (request, response) => {
-  const { notices } = await json(request);
+const server = createServer(async (message, response) => {
+  const { notices } = await json(message);
   response.end();
   expected.messages += 1;
   expected.notices -= notices.length;
@@ -23,12 +23,11 @@ process.on('message', async ({ url, token, devices, links }) => {
       target: 'links',
       values: { name: `xe-0/0/${link}`, up: 0 },
     }));
-    const response = await globalThis.fetch(`${url}/api/v1/ingest`, {
-      method: 'POST',
-      headers: { authorization: `Bearer ${token}` },
-      body: JSON.stringify(rows),
-    });
-    const { accepted } = await response.json();
+    // Not fetch, which compiles its parser on first use, on every core.
+    const options = { method: 'POST', headers: { authorization: `Bearer ${token}` } };
+    const sent = request(`${url}/api/v1/ingest`, options).end(JSON.stringify(rows));
+    const [response] = await once(sent, 'response');
+    const { accepted } = await json(response);
     if (accepted !== links) throw new Error(`${device}: ${accepted} of ${links} rows were taken`);
   };
   await Promise.all(devices.map(post));

@@ -3,7 +3,7 @@ import type { AlarmItem, AlarmState, AlarmSubject, ClosedReason, Severity } from
 import { formatTime } from '../model/duration.js';
 import { compareText } from '../model/text.js';
 
-const LONGEST_MESSAGE = 2000;
+export const LONGEST_MESSAGE = 2000;
 
 /** What is wrong with a subject at present. */
 export interface Fault {
@@ -82,10 +82,6 @@ export function blankAlarm(
     settlesAt: undefined,
     lingersUntil: undefined,
   };
-}
-
-export function shorten(message: string): string {
-  return message.length > LONGEST_MESSAGE ? `${message.slice(0, LONGEST_MESSAGE)}...` : message;
 }
 
 /** Its fault has not been seen to end, though someone may have closed it. */

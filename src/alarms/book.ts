@@ -2,7 +2,8 @@ import type { AlarmEvent, AlarmSubject, ClosedReason } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
 import { UserError } from '../model/problem.js';
 import { formatTime } from '../model/duration.js';
-import { blankAlarm, idOf, isShelved, isStanding, shorten, type Alarm, type Fault } from './alarm.js';
+import { shorten } from '../model/text.js';
+import { blankAlarm, idOf, isShelved, isStanding, LONGEST_MESSAGE, type Alarm, type Fault } from './alarm.js';
 
 /** Where the book writes down what happens. */
 export interface Journal {
@@ -74,7 +75,7 @@ export class AlarmBook {
       return alarm;
 
     alarm.severity = fault.severity;
-    alarm.message = shorten(fault.message);
+    alarm.message = shorten(fault.message, LONGEST_MESSAGE);
     alarm.groups = fault.groups;
     alarm.revision = fault.revision;
     alarm.sampledAt = fault.sampledAt;

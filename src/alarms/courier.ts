@@ -1,12 +1,12 @@
 import type { Destination } from '../compile/alarms.js';
 import type { AlarmItem } from '../model/alarm.js';
+import { Backoff } from '../model/backoff.js';
 import { messageOf } from '../model/problem.js';
+import { ATTEMPT_MS } from '../notify/connection.js';
 import { DeliveryError, MOST_NOTICES_IN_MESSAGE, type Sender } from '../notify/sender.js';
 import type { Sealed } from './outbox-state.js';
 import type { Outbox } from './outbox.js';
 
-const ATTEMPT_MS = 30_000;
-const BACKOFF_MS = { first: 1000, longest: 60_000 };
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
 const REFRESH_EVERY_MS = 60_000;
 
@@ -24,6 +24,7 @@ export class Courier {
   failure: { message: string; since: number; attempts: number } | undefined;
   deliveredAt: number | undefined;
   private sender: Promise<Sender> | undefined;
+  private readonly backoff = new Backoff({ firstMs: 1000, longestMs: 60_000, jitter: 0.25 });
   private retryAt = 0;
   private refreshedAt = -Infinity;
   private mostNotices = MOST_NOTICES_IN_MESSAGE;
@@ -139,6 +140,7 @@ export class Courier {
       await Promise.race([this.openSender().then((sender) => send(sender, stopper.signal)), aborted]);
       this.context.onAttempt(this.outbox.name, undefined, this.failure !== undefined);
       this.failure = undefined;
+      this.backoff.reset();
       return undefined;
     } catch (error) {
       const isCalledOff = stopper.signal.aborted && stopper.signal.reason !== timeout;
@@ -155,8 +157,7 @@ export class Courier {
     const { since = now, attempts = 0 } = this.failure ?? {};
     this.context.onAttempt(this.outbox.name, message, message !== this.failure?.message);
     this.failure = { message, since, attempts: attempts + 1 };
-    const backoffMs = Math.min(BACKOFF_MS.longest, BACKOFF_MS.first * 2 ** attempts);
-    this.retryAt = now + backoffMs * (0.75 + Math.random() / 4);
+    this.retryAt = now + this.backoff.fail();
   }
 
   private openSender(): Promise<Sender> {

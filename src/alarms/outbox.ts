@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Destination } from '../compile/alarms.js';
 import type { AlarmItem, Severity } from '../model/alarm.js';
 import { formatTime } from '../model/duration.js';
+import { shorten } from '../model/text.js';
 import type { Notice } from '../notify/sender.js';
-import { shorten } from './alarm.js';
+import { LONGEST_MESSAGE } from './alarm.js';
 import { markDelivered, putMessage, putNotices } from './commands.js';
 import { sizeOf, type OutboxState, type Queued, type Sealed } from './outbox-state.js';
 import type { Writer } from './writer.js';
@@ -147,8 +148,11 @@ export class Outbox {
 /** One notice that is too large for its receiver would hold up all those behind it. */
 function withShortKeys(alarm: AlarmItem): AlarmItem {
   const keys = Object.entries(alarm.keys);
-  if (keys.every(([, value]) => shorten(value) === value)) return alarm;
-  return { ...alarm, keys: Object.fromEntries(keys.map(([name, value]) => [name, shorten(value)])) };
+  if (keys.every(([, value]) => value.length <= LONGEST_MESSAGE)) return alarm;
+  return {
+    ...alarm,
+    keys: Object.fromEntries(keys.map(([name, value]) => [name, shorten(value, LONGEST_MESSAGE)])),
+  };
 }
 
 function follow(told: Map<string, Severity>, { event, alarm }: Notice): void {

@@ -1,6 +1,7 @@
 import type { InstanceName } from '../model/health.js';
 import { getOrCreate } from '../model/objects.js';
 import type { PythonFiles, PythonModule } from '../model/python.js';
+import { shorten } from '../model/text.js';
 import type { Call, CallFunction, CallResult } from '../rules/calls.js';
 import { GRACE_PERIODS } from '../rules/feed-state.js';
 import type { ActionRequest } from '../rules/referee.js';
@@ -84,7 +85,7 @@ export class PythonRunner {
       });
       sites.set(call.site, { store: answer.store, isDisruptive: answer.isDisruptive });
       return answer.results.map((result) =>
-        typeof result === 'object' ? { failure: shorten(result.failure) } : result,
+        typeof result === 'object' ? { failure: shorten(result.failure, LONGEST_FAILURE) } : result,
       );
     };
   }
@@ -114,7 +115,7 @@ export class PythonRunner {
     const [result]: CallResult[] = (await worker.run(job)).results;
     worker.close();
     this.actionWorkers.delete(worker);
-    return typeof result === 'object' ? shorten(result.failure) : undefined;
+    return typeof result === 'object' ? shorten(result.failure, LONGEST_FAILURE) : undefined;
   }
 
   private refusalOf({ file }: Call): string {
@@ -132,8 +133,4 @@ function contextOf({ device, group, instance, rule }: InstanceName, time: number
     topic_name: topic,
     rule_name: ruleName,
   };
-}
-
-function shorten(failure: string): string {
-  return failure.length > LONGEST_FAILURE ? `${failure.slice(0, LONGEST_FAILURE)}...` : failure;
 }

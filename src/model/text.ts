@@ -8,6 +8,12 @@ export function quote(text: string): string {
   return `"${printable(shown)}"`;
 }
 
+/** At most `longest` UTF-16 units, with no character cut in half. */
+export function shorten(text: string, longest: number): string {
+  if (text.length <= longest) return text;
+  return `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…`;
+}
+
 /** Spells out control characters, so that text cannot drive a terminal or start a line of its own. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (character) => {

@@ -2,7 +2,7 @@ import { describeSubject, type AlarmItem, type Severity } from '../model/alarm.j
 import { OWN_LABELS } from '../model/channel-values.js';
 import { formatTime } from '../model/duration.js';
 import type { Channel } from '../model/kinds/channels.js';
-import { shorten } from './digest.js';
+import { shorten } from '../model/text.js';
 import { HttpEndpoint, requireSuccess } from './http.js';
 import { DeliveryError, type Notice, type Reveal, type Sender } from './sender.js';
 

@@ -1,6 +1,6 @@
 import { describeSubject, type AlarmItem, type ClosedReason, type Severity } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
-import { plural, printable } from '../model/text.js';
+import { plural, printable, shorten } from '../model/text.js';
 import type { Message, Notice } from './sender.js';
 
 const LONGEST_SUBJECT = 200;
@@ -78,12 +78,6 @@ export function describeOmitted(omitted: readonly Entry[]): string {
   const named = sources.slice(0, MOST_SOURCES_NAMED).join(', ');
   const others = sources.length > MOST_SOURCES_NAMED ? ' and others' : '';
   return `Not shown: ${plural(omitted.length, 'more alarm')} (${countStandings(omitted)}), from ${named}${others}.`;
-}
-
-/** At most `longest` UTF-16 units, with no character cut in half. */
-export function shorten(text: string, longest: number): string {
-  if (text.length <= longest) return text;
-  return `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }
 
 function line(text: string, longest: number): string {

@@ -7,10 +7,9 @@ import { parseMailbox, type Mailbox } from '../model/channel-values.js';
 import type { Channel } from '../model/kinds/channels.js';
 import { isRecord } from '../model/objects.js';
 import { codeOf, messageOf } from '../model/problem.js';
-import { printable, quote } from '../model/text.js';
+import { printable, quote, shorten } from '../model/text.js';
 import { untilAborted } from '../sensors/sleep.js';
 import { connectionFailure, tlsOptions, tooSlow } from './connection.js';
-import { shorten } from './digest.js';
 import { DeliveryError, type Reveal } from './sender.js';
 
 type Email = Channel<'email'>;

@@ -5,10 +5,9 @@ import { parseBroker } from '../model/channel-values.js';
 import type { Channel } from '../model/kinds/channels.js';
 import { isRecord } from '../model/objects.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
-import { printable, quote } from '../model/text.js';
+import { printable, quote, shorten } from '../model/text.js';
 import { sleep, untilAborted } from '../sensors/sleep.js';
 import { connectionFailure, tlsOptions, tooSlow } from './connection.js';
-import { shorten } from './digest.js';
 import { DeliveryError, type Reveal } from './sender.js';
 
 // kafkajs is held at 2.2.3: its successor sets a timer each millisecond for as long as it is connected.

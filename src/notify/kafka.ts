@@ -1,6 +1,6 @@
 import { ALARMS_TOPIC } from '../model/channel-values.js';
 import type { Channel } from '../model/kinds/channels.js';
-import { shorten } from './digest.js';
+import { shorten } from '../model/text.js';
 import { countBatch, KafkaProducer, type KafkaRecord } from './kafka-producer.js';
 import type { Message, Notice, Reveal, Sender } from './sender.js';
 

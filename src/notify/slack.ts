@@ -1,5 +1,6 @@
 import type { Channel } from '../model/kinds/channels.js';
-import { digestOf, fitPayload, shorten, type Entry, type Standing } from './digest.js';
+import { shorten } from '../model/text.js';
+import { digestOf, fitPayload, type Entry, type Standing } from './digest.js';
 import { HttpEndpoint, requireSuccess } from './http.js';
 import { DeliveryError, type Message, type Reveal, type Sender } from './sender.js';
 

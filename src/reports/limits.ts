@@ -1,4 +1,5 @@
-import { shorten } from '../notify/digest.js';
+import type { Waits } from '../model/backoff.js';
+import { shorten } from '../model/text.js';
 import type { Some } from './document.js';
 
 /** In any list of the JSON. */
@@ -24,3 +25,6 @@ export function shownOf<Item>(list: Some<Item>): Some<Item> {
 export function clip(text: string): string {
   return shorten(text, LONGEST_TEXT);
 }
+
+/** Between attempts to make, save or mail a report. */
+export const RETRY_WAITS: Waits = { firstMs: 2000, longestMs: 15 * 60_000 };

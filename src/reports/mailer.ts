@@ -1,4 +1,5 @@
 import type { Logger } from '../controller/log.js';
+import { Backoff } from '../model/backoff.js';
 import { durationMs, formatDuration, formatTime } from '../model/duration.js';
 import { messageOf } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';
@@ -7,10 +8,10 @@ import { withDeadline } from '../notify/connection.js';
 import { sendMail, type Mail } from '../notify/email.js';
 import { DeliveryError, type Reveal } from '../notify/sender.js';
 import type { Archive } from './archive.js';
-import { Backoff } from './backoff.js';
 import type { Delivery, ReportEntry } from './entry.js';
 import { CONTENT_TYPES } from './formats/index.js';
 import { mailText } from './formats/mail.js';
+import { RETRY_WAITS } from './limits.js';
 
 const ATTEMPT_MS = durationMs('2m');
 const GIVE_UP_MS = durationMs('7d');
@@ -42,7 +43,8 @@ export class Mailer {
 
   add(entry: ReportEntry): void {
     for (const delivery of entry.deliveries) {
-      if (delivery.state === 'pending') this.letters.add({ entry, delivery, backoff: new Backoff() });
+      if (delivery.state === 'pending')
+        this.letters.add({ entry, delivery, backoff: new Backoff(RETRY_WAITS) });
     }
   }
 
@@ -139,7 +141,7 @@ export class Mailer {
       await this.context.archive.update(entry);
       this.unsaved.delete(entry);
     } catch (error) {
-      const backoff = this.unsaved.get(entry) ?? new Backoff();
+      const backoff = this.unsaved.get(entry) ?? new Backoff(RETRY_WAITS);
       backoff.fail();
       this.unsaved.set(entry, backoff);
       this.context.log.error(

@@ -1,12 +1,13 @@
 import type { Logger } from '../controller/log.js';
+import { Backoff } from '../model/backoff.js';
 import { durationMs, formatDuration, formatTime } from '../model/duration.js';
 import { getOrCreate } from '../model/objects.js';
 import { messageOf } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';
 import { Schedule } from '../rules/schedule.js';
-import { Backoff } from './backoff.js';
 import type { Order } from './build.js';
 import type { PlannedReport } from './entry.js';
+import { RETRY_WAITS } from './limits.js';
 import type { Slot, Timetable } from './timetable.js';
 
 type Resources = ReadonlyMap<string, Resource>;
@@ -86,7 +87,7 @@ export class Scheduler {
   }
 
   private noteFailure(report: string, error: string): void {
-    const backoff = this.failures.get(report)?.backoff ?? new Backoff();
+    const backoff = this.failures.get(report)?.backoff ?? new Backoff(RETRY_WAITS);
     this.failures.set(report, { backoff, error });
     const retryIn = formatDuration(backoff.fail());
     this.log.error({ report, retryIn }, `report ${report} cannot be made: ${error}`);

@@ -2,9 +2,10 @@ import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Type } from '@sinclair/typebox';
 import type { Logger } from '../controller/log.js';
+import { Backoff } from '../model/backoff.js';
 import { codeOf, messageOf } from '../model/problem.js';
-import { Backoff } from './backoff.js';
 import { DiskError, readJson, replaceJson } from './disk.js';
+import { RETRY_WAITS } from './limits.js';
 
 const TimetableFile = Type.Object({
   version: Type.Literal(1),
@@ -30,7 +31,7 @@ export class Timetable {
   since = Date.now();
   readonly slots = new Map<string, Slot>();
   private saved = '';
-  private backoff = new Backoff();
+  private readonly backoff = new Backoff(RETRY_WAITS);
 
   constructor(
     private readonly path: string,
@@ -68,7 +69,7 @@ export class Timetable {
       return false;
     }
     this.saved = text;
-    this.backoff = new Backoff();
+    this.backoff.reset();
     return true;
   }
 }

@@ -1,23 +1,10 @@
+import { Backoff, type Waits } from '../model/backoff.js';
 import type { Batch } from '../model/rows.js';
 import { failureOf } from './failure.js';
 import type { Job } from './sensor.js';
 import { sleep } from './sleep.js';
 
-const FIRST_WAIT_MS = 1000;
-const LONGEST_WAIT_MS = 60_000;
-
-/** Waits that double, each cut by up to half at random, so that devices lost together do not return together. */
-export class Backoff {
-  private ceilingMs = FIRST_WAIT_MS;
-
-  /** How long to wait after an attempt that held for `heldMs`. */
-  after(heldMs: number): number {
-    if (heldMs > LONGEST_WAIT_MS) this.ceilingMs = FIRST_WAIT_MS;
-    const waitMs = Math.round(this.ceilingMs * (1 - Math.random() / 2));
-    this.ceilingMs = Math.min(2 * this.ceilingMs, LONGEST_WAIT_MS);
-    return waitMs;
-  }
-}
+export const RECONNECT_WAITS: Waits = { firstMs: 1000, longestMs: 60_000, jitter: 0.5 };
 
 /**
  * Keeps a stream or a listener going until `signal` aborts. `connect` runs for as long as the connection holds,
@@ -29,7 +16,7 @@ export async function keepConnected(
   deliver: (batch: Batch) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  const backoff = new Backoff();
+  const backoff = new Backoff(RECONNECT_WAITS);
   // An endless delay means "at its next turn", and a stream has no turns.
   let waitMs = Number.isFinite(job.startDelayMs) ? job.startDelayMs : 0;
   while (await sleep(waitMs, signal)) {
@@ -45,6 +32,6 @@ export async function keepConnected(
     cancel();
     if (signal.aborted) return;
     deliver(failureOf(error, Date.now()));
-    waitMs = backoff.after(performance.now() - startedAt);
+    waitMs = backoff.fail(performance.now() - startedAt);
   }
 }

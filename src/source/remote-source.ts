@@ -1,11 +1,12 @@
+import { Backoff } from '../model/backoff.js';
 import { messageOf, UserError } from '../model/problem.js';
 import { quote } from '../model/text.js';
 import { BRANCHES, checkFollowable } from './git/branch-name.js';
 import type { GitLocation } from './git/discover.js';
 import { GitObjects } from './git/objects.js';
 import { snapshotOf, type Following } from './git/snapshot.js';
-import { Backoff } from './remote/backoff.js';
 import type { Conversation } from './remote/conversation.js';
+import { REMOTE_WAITS } from './remote/fault.js';
 import { hasReason, RemoteFault } from './remote/faults.js';
 import { Fetcher, type RemoteContext, type RemoteLog } from './remote/fetcher.js';
 import { KEPT_GENERATIONS, Mirror } from './remote/mirror.js';
@@ -33,7 +34,7 @@ export class RemoteSource implements Source {
   private readonly context: RemoteContext;
   private readonly objects: GitObjects;
   private readonly fetcher: Fetcher;
-  private readonly backoff = new Backoff();
+  private readonly backoff = new Backoff(REMOTE_WAITS);
   private readonly closing = new AbortController();
   private readonly closed = new AbortController();
   private branch: string | undefined;

@@ -250,7 +250,7 @@ describe('the outbox', () => {
     const d = await desk(FLEET + destination('hook', AT_ONCE));
     d.raise('x'.repeat(200_000));
     await d.pass();
-    expect(d.news()).toEqual([`raised ${'x'.repeat(2000)}...`]);
+    expect(d.news()).toEqual([`raised ${'x'.repeat(1999)}…`]);
   });
 
   it('reminds a receiver that forgets, each minute', async () => {

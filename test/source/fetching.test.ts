@@ -3,9 +3,10 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { describe, expect, it, vi } from 'vitest';
+import { Backoff } from '../../src/model/backoff.js';
 import { gitObject } from '../../src/source/git/object-id.js';
 import { parseRemoteAddress } from '../../src/source/remote/address.js';
-import { Backoff } from '../../src/source/remote/backoff.js';
+import { REMOTE_WAITS } from '../../src/source/remote/fault.js';
 import { MIB } from '../../src/source/remote/limits.js';
 import { packEntry, packOf } from '../../src/source/remote/pack-format.js';
 import { packet } from '../../src/source/remote/packets.js';
@@ -247,7 +248,7 @@ describe('a bad remote', () => {
   it('is asked ever more rarely, unless a webhook wakes the source', async () => {
     const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
     try {
-      const backoff = new Backoff();
+      const backoff = new Backoff(REMOTE_WAITS);
       const waits = Array.from({ length: 12 }, () => (backoff.fail(), backoff.remainingMs));
       expect([waits[0], waits[1], waits[11]]).toEqual([500, 1000, 300_000]);
 

@@ -1,9 +1,10 @@
 import type { Client, ClientChannel } from 'ssh2';
+import { Backoff } from '../../model/backoff.js';
 import { canonicalJson } from '../../model/objects.js';
 import { HostAddress } from '../address.js';
 import { StepFailure } from '../failure.js';
 import type { Closable } from '../pool.js';
-import { Backoff } from '../reconnecting.js';
+import { RECONNECT_WAITS } from '../reconnecting.js';
 import type { Job } from '../sensor.js';
 import { untilAborted } from '../sleep.js';
 import { logIn } from './login.js';
@@ -18,7 +19,7 @@ export class LinkLost extends StepFailure {
 /** One device's SSH connection. Requests take turns on it, since many devices allow only one channel at a time. */
 export class Link implements Closable {
   private readonly address: HostAddress;
-  private readonly backoff = new Backoff();
+  private readonly backoff = new Backoff(RECONNECT_WAITS);
   private readonly closing = new AbortController();
   private turn: Promise<unknown> = Promise.resolve();
   private client: Client | undefined;
@@ -85,7 +86,7 @@ export class Link implements Closable {
       return client;
     } catch (error) {
       const now = performance.now();
-      this.lastFailure = { error, retryAt: now + this.backoff.after(now - (this.connectedAt ?? now)) };
+      this.lastFailure = { error, retryAt: now + this.backoff.fail(now - (this.connectedAt ?? now)) };
       this.connectedAt = undefined;
       this.address.doubt();
       throw error;

@@ -1,5 +1,6 @@
+import { Backoff } from '../../model/backoff.js';
 import type { StatusListener, StatusRemote } from '../source.js';
-import { Backoff } from './backoff.js';
+import { REMOTE_WAITS } from './fault.js';
 import { hasReason, RemoteFault } from './faults.js';
 import { Fetcher, type RemoteContext } from './fetcher.js';
 import { MIB } from './limits.js';
@@ -15,7 +16,7 @@ const FULL_PACK_BYTES = MIB / 2;
 export class StatusSync implements StatusRemote {
   listener: StatusListener | undefined;
   private readonly fetcher: Fetcher;
-  private readonly backoff = new Backoff();
+  private readonly backoff = new Backoff(REMOTE_WAITS);
   private running: Promise<void> | undefined;
   private retry: NodeJS.Timeout | undefined;
   private isWanted = false;
