@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { COMMUNITY, eventually, labDevice, plumbline, startController } from '../support/cli.js';
+import { COMMUNITY, eventually, labDevice, plumbline, startController, TOKEN } from '../support/cli.js';
 import { device, group, linkRule } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
 
@@ -145,6 +145,9 @@ it('follows a bare repository from before its first push, and through packing', 
     expect((await controller.condition('Ready')).reason).toBe('SourceUnavailable'),
   );
   expect((await fetch(`${controller.url}/readyz`)).status).toBe(503);
+  const headers = { authorization: `Bearer ${TOKEN}` };
+  const early = await fetch(`${controller.url}/api/v1/ingest`, { method: 'POST', headers, body: '[]' });
+  expect([early.status, early.headers.get('retry-after')]).toEqual([503, '1']);
 
   repo.git('push', bare.folder, 'main');
   await untilCommitted(bare, '2 red, 2 green');
