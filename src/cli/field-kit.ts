@@ -9,7 +9,7 @@ import { didYouMean, quote } from '../model/text.js';
 import type { DropCause, Job } from '../sensors/sensor.js';
 import { Station } from '../sensors/station.js';
 import { Loader, type Repository } from '../source/loader.js';
-import { GitSecrets } from './git-secrets.js';
+import { OwnSecrets } from './own-secrets.js';
 import { compileFolder } from './load.js';
 import { reportProblems } from './output.js';
 
@@ -38,7 +38,7 @@ export function openKit({ secrets, state, receiveOn }: KitOptions): Kit {
   const countDrop: Job['countDrop'] = (cause, count) => drops.set(cause, (drops.get(cause) ?? 0) + count);
   return {
     station: new Station({ receiveOn, stateFolder: state, countDrop }),
-    reveal: new GitSecrets(secrets, process.env).revealToRepository,
+    reveal: new OwnSecrets(secrets, process.env).revealToRepository,
     drops,
   };
 }

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Command } from 'commander';
 import type { Logger } from '../controller/log.js';
 import { codeOf, UserError } from '../model/problem.js';
 import { decodeText } from '../source/encoding.js';
@@ -15,7 +16,7 @@ import type { Transport } from '../source/remote/transport.js';
 import { Verifier } from '../source/signing/verifier.js';
 import type { Source } from '../source/source.js';
 import { WorktreeSource } from '../source/worktree-source.js';
-import type { GitSecrets } from './git-secrets.js';
+import type { OwnSecrets } from './own-secrets.js';
 import { defaultStateFolder, remoteStateFolder } from './state-folder.js';
 
 const MIRROR = 'mirror.git';
@@ -35,11 +36,13 @@ export interface SourceOptions {
 
 /** The source that `run` was given, and the state folder that goes with it. Touches no network. */
 export async function openSource(
-  given: string,
+  given: string | undefined,
   options: SourceOptions,
-  secrets: GitSecrets,
+  secrets: OwnSecrets,
   log: Logger,
+  command: Command,
 ): Promise<{ source: Source; stateFolder: string }> {
+  if (given === undefined) command.error('error: give a source');
   const { branch, statusBranch, verifyKeys } = options;
   const address = parseRemoteAddress(given);
   if (address?.protocol !== 'ssh' && (options.sshKey ?? options.knownHosts) !== undefined)
@@ -79,7 +82,7 @@ function folderOf(given: string): string {
 async function transportFor(
   address: RemoteAddress,
   { sshKey, knownHosts }: SourceOptions,
-  secrets: GitSecrets,
+  secrets: OwnSecrets,
   log: Logger,
 ): Promise<Transport> {
   if (address.protocol === 'ssh') {
@@ -99,7 +102,7 @@ async function transportFor(
   return new HttpTransport(address, () => secrets.read('git-token'));
 }
 
-async function readPrivateKey(file: string | undefined, secrets: GitSecrets): Promise<string> {
+async function readPrivateKey(file: string | undefined, secrets: OwnSecrets): Promise<string> {
   if (file === undefined) {
     const key = await secrets.read('git-ssh-key');
     if (key !== undefined) return key;

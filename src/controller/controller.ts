@@ -16,6 +16,7 @@ import { Metrics } from './metrics.js';
 import { Monitor } from './monitor.js';
 import { Notices } from './notices.js';
 import { Reconciler, type Attempt } from './reconciler.js';
+import { openRemoteHistory, type RemoteHistory, type RemoteHistoryContext } from './remote-history.js';
 import { Reverter } from './rollout/reverter.js';
 import { Rollouts } from './rollout/rollouts.js';
 import { SerialTask } from '../source/serial-task.js';
@@ -43,6 +44,7 @@ export interface ControllerOptions {
   allowFunctions: boolean;
   /** Poll each subscription once, for `runOnce`. */
   once: boolean;
+  history?: Pick<RemoteHistoryContext, 'flags' | 'readSecret'>;
   onStatusCommit?: (commit: StatusCommit) => void;
 }
 
@@ -57,6 +59,7 @@ export class Controller {
   lastPassAt: number | undefined;
   readonly rollouts: Rollouts;
   readonly source: Source;
+  readonly remoteHistory: RemoteHistory | undefined;
   private readonly disk: DiskGuard;
   private readonly alarmWatcher: AlarmWatcher;
   private readonly reverter: Reverter;
@@ -103,6 +106,9 @@ export class Controller {
     this.reverter = new Reverter({ ...options, applied, rollouts });
     this.tracker = tracker;
     this.disk = disk;
+    this.remoteHistory =
+      options.history &&
+      openRemoteHistory({ ...options, ...options.history, store, monitor, metrics, notices });
     this.alarmWatcher = new AlarmWatcher({
       ...options,
       store,
@@ -224,6 +230,7 @@ export class Controller {
     await this.monitor.publisher.close();
     await this.reportOutcome();
     await Promise.all([this.reporter.idle(), this.housekeeper.finish()]);
+    await this.remoteHistory?.close();
     this.store.close();
   }
 

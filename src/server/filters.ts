@@ -26,3 +26,10 @@ function timeOf(text: string | undefined): number | undefined {
   if (Number.isNaN(time)) throw new UserError('a time must be written like 2026-01-05T10:00:00Z.');
   return time;
 }
+
+export const instanceFilters = {
+  device: filter('device'),
+  group: filter('group'),
+  instance: filter('playbook instance'),
+  rule: filter('rule, as topic/name'),
+};

@@ -16,9 +16,10 @@ import { addBackupRoute } from './backup-route.js';
 import { followCertificate, readCertificate, type TlsFiles } from './certificate.js';
 import { addControlRoutes } from './control-routes.js';
 import { addGuard, SESSION_COOKIE, withAccess } from './guard.js';
+import { addHealthRoute } from './health-route.js';
+import { addHistoryRoutes } from './history-routes.js';
 import { addIngestRoute } from './ingest-route.js';
 import { addReportRoutes } from './report-routes.js';
-import { addApiRoutes } from './routes.js';
 import { addSessionRoutes } from './session-routes.js';
 import { addWebhookRoute, type WebhookOptions } from './webhooks.js';
 
@@ -89,7 +90,8 @@ export async function startServer(
   addSessionRoutes(server, accounts, log);
   addAccountRoutes(server, accounts, controller.monitor);
   addControlRoutes(server, controller);
-  addApiRoutes(server, controller);
+  addHealthRoute(server, controller);
+  addHistoryRoutes(server, controller);
   addAlarmRoutes(server, controller.alarms);
   await addIngestRoute(server, controller.monitor);
   addBackupRoute(server, controller, log);

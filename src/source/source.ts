@@ -61,6 +61,8 @@ export interface Source {
   /** By default, `STATUS_BRANCH`. */
   statusBranch?: string;
   statusRemote?: StatusRemote;
+  /** Set by a replica. It is asked right before each write to a remote or to Kubernetes. */
+  mayWrite?: () => boolean;
   /** A file can be caught half saved. */
   isLiveFiles: boolean;
   /** Rejects if the source cannot be read. That is never an empty snapshot. */

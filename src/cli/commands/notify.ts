@@ -7,7 +7,7 @@ import { ATTEMPT_MS } from '../../notify/connection.js';
 import { openSender } from '../../notify/index.js';
 import { testMessage } from '../../notify/test-message.js';
 import { openRepository } from '../field-kit.js';
-import { GitSecrets } from '../git-secrets.js';
+import { OwnSecrets } from '../own-secrets.js';
 import { print } from '../output.js';
 
 export async function notifyTest(
@@ -31,7 +31,7 @@ export async function notifyTest(
 
   const label = `${name} (${CHANNEL_NAMES.filter((channel) => spec[channel]).join()})`;
   const faults: string[] = [];
-  const reveal = new GitSecrets(secrets, process.env).revealToRepository;
+  const reveal = new OwnSecrets(secrets, process.env).revealToRepository;
   const sender = await openSender(spec, reveal, (warning) => faults.push(warning));
   const message = testMessage(name, Date.now());
   console.error(`sending a test to ${label}`);

@@ -9,12 +9,13 @@ import type { LogLevel } from '../../model/log-level.js';
 import { UserError } from '../../model/problem.js';
 import type { Address } from '../../server/server.js';
 import type { Source } from '../../source/source.js';
-import { GitSecrets } from '../git-secrets.js';
+import { OwnSecrets } from '../own-secrets.js';
 import { openSource, type SourceOptions } from '../open-source.js';
 import { tlsFilesOf } from '../options.js';
 import { printHealth } from '../output.js';
+import type { HistoryFlags } from '../usage/history.js';
 
-interface RunOptions extends SourceOptions {
+interface RunOptions extends SourceOptions, HistoryFlags {
   secrets?: string;
   listen: Address;
   tlsCert?: string;
@@ -31,7 +32,7 @@ interface RunOptions extends SourceOptions {
   failOn?: Color;
 }
 
-export async function run(given: string, options: RunOptions, command: Command): Promise<number> {
+export async function run(given: string | undefined, options: RunOptions, command: Command): Promise<number> {
   const { once = false, allowEmpty = false, allowFunctions = false, secrets } = options;
   if (!once && (options.json ?? options.failOn)) command.error('error: --json and --fail-on go with --once');
   const tls = tlsFilesOf(options, command);
@@ -39,17 +40,18 @@ export async function run(given: string, options: RunOptions, command: Command):
     throw new UserError(`--secrets ${secrets} is not a folder. Give one with a file for each secret.`);
   }
   const log = await createLogger(options.logLevel);
-  const gitSecrets = new GitSecrets(secrets, process.env);
-  const { source, stateFolder } = await openSource(given, options, gitSecrets, log);
+  const ownSecrets = new OwnSecrets(secrets, process.env);
+  const { source, stateFolder } = await openSource(given, options, ownSecrets, log, command);
   const controller = new Controller({
     source,
     stateFolder,
     log,
-    reveal: gitSecrets.revealToRepository,
+    reveal: ownSecrets.revealToRepository,
     receiveOn: options.receiveOn,
     allowEmpty,
     allowFunctions,
     once,
+    history: { flags: options, readSecret: (name) => ownSecrets.read(name) },
   });
   try {
     if (once) return await runOnce(controller, source, options);
@@ -63,7 +65,7 @@ export async function run(given: string, options: RunOptions, command: Command):
       lookMs: options.interval,
       statusMs: options.statusInterval,
       webhook: {
-        readSecret: () => gitSecrets.read('git-webhook'),
+        readSecret: () => ownSecrets.read('git-webhook'),
         onPush: () => {
           source.wake?.();
           controller.lookAgain();

@@ -4,7 +4,9 @@ import { isBranchName } from '../../source/git/branch-name.js';
 import { LIMITS } from '../../source/remote/limits.js';
 import { STATUS_BRANCH } from '../../source/source.js';
 import { functionsOption, intervalOption, listenOption, proxyOption, receiveOption } from '../options.js';
+import { addClusterFlags } from './cluster.js';
 import { addCommand, lazily } from './command.js';
+import { addHistoryFlags } from './history.js';
 
 function parseBranch(text: string): string {
   if (isBranchName(text) && !text.startsWith('refs/')) return text;
@@ -18,7 +20,7 @@ function parsePath(text: string): string {
 }
 
 export function addControllerCommands(program: Command): void {
-  addCommand(
+  const run = addCommand(
     program,
     'run',
     'follow a repository, and monitor what it says',
@@ -74,6 +76,8 @@ export function addControllerCommands(program: Command): void {
       ]),
     )
     .action(lazily(async () => (await import('../commands/run.js')).run));
+  addHistoryFlags(run);
+  addClusterFlags(run);
   addCommand(
     program,
     'demo',

@@ -3,51 +3,21 @@ import type { FastifyInstance } from 'fastify';
 import { maySee } from '../access/caller.js';
 import { scopeOf } from '../access/scope.js';
 import type { Controller } from '../controller/controller.js';
-import { queryHealth } from '../controller/health-query.js';
 import { closed } from '../model/schema.js';
 import { queryHistory } from '../store/history-query.js';
 import type { SeriesKind } from '../store/history.js';
 import { addExportRoute } from './export-route.js';
-import { filter, rowFilters, spanOf, spanQuery } from './filters.js';
+import { filter, instanceFilters, rowFilters, spanOf, spanQuery } from './filters.js';
 import { decodeCursor, encodeCursor, pageOf, pageQuery } from './paging.js';
 import { addPlanRoute } from './plan-route.js';
-import { color, FieldsShape, HealthItemShape, RowShape, SummaryShape } from './shapes.js';
+import { FieldsShape, RowShape, SummaryShape } from './shapes.js';
 
 const config = { access: 'viewer', byGroup: true } as const;
-
-const instanceFilters = {
-  device: filter('device'),
-  group: filter('group'),
-  instance: filter('playbook instance'),
-  rule: filter('rule, as topic/name'),
-};
-
-const HealthQuery = closed({
-  ...instanceFilters,
-  trigger: filter('trigger'),
-  color: Type.Optional(color),
-  ...pageQuery,
-});
-const HealthCursor = Type.Tuple([Type.String(), Type.String()]);
 
 const HistoryQuery = closed({ ...spanQuery, ...pageQuery });
 const HistoryCursor = Type.Tuple([Type.Number(), Type.Number(), Type.Number(), Type.Number()]);
 
-export function addApiRoutes(server: FastifyInstance, controller: Controller): void {
-  const healthPage = pageOf(HealthItemShape, 'Statuses, by device, group, instance, rule, keys and trigger.');
-  server.get<{ Querystring: Static<typeof HealthQuery> }>(
-    '/api/v1/health',
-    { config, schema: { summary: 'Health', querystring: HealthQuery, response: { 200: healthPage } } },
-    ({ query, caller }) => {
-      const { items, next } = queryHealth(controller.monitor, {
-        ...query,
-        groups: caller.groups,
-        cursor: decodeCursor(HealthCursor, query.cursor),
-      });
-      return { items, next: encodeCursor(next) };
-    },
-  );
-
+export function addHistoryRoutes(server: FastifyInstance, controller: Controller): void {
   addHistoryRoute(
     server,
     controller,

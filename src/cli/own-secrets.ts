@@ -4,10 +4,17 @@ import { secretReader } from '../controller/secrets.js';
 import { UserError } from '../model/problem.js';
 import type { Secret } from '../model/schema.js';
 
-const NAMES = ['git-token', 'git-ssh-key', 'git-ssh-passphrase', 'git-webhook'] as const;
+const NAMES = [
+  'git-token',
+  'git-ssh-key',
+  'git-ssh-passphrase',
+  'git-webhook',
+  'history-login',
+  'postgres-url',
+] as const;
 
-/** The secrets of the controller's own dealings with git, kept apart from those that a repository names. */
-export class GitSecrets {
+/** The controller's own secrets, kept apart from those that a repository names. */
+export class OwnSecrets {
   private readonly reveal: (secret: Secret) => Promise<string>;
 
   constructor(
