@@ -1,6 +1,7 @@
 import { stampConditions, type Condition } from '../model/conditions.js';
 
-type NoticeType = 'StatusFailing' | 'WebhookRefused' | 'NotificationsFailing';
+type NoticeType =
+  'StatusFailing' | 'WebhookRefused' | 'NotificationsFailing' | 'HistoryFailing' | 'ClusterDegraded';
 
 /** Conditions that only the API shows, and only while true. On the status branch, each would cause a commit. */
 export class Notices {

@@ -19,6 +19,13 @@ function parsePath(text: string): string {
   throw new InvalidArgumentError("Write a folder from the repository's root, such as network/prod.");
 }
 
+function parseNamespaces(text: string, earlier: string[] | undefined): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (names.every((name) => /^[a-z0-9][a-z0-9-]{0,62}$/.test(name)))
+    return [...new Set([...(earlier ?? []), ...names])];
+  throw new InvalidArgumentError('Write names of namespaces with commas between, such as team-a,team-b.');
+}
+
 export function addControllerCommands(program: Command): void {
   const run = addCommand(
     program,
@@ -26,7 +33,7 @@ export function addControllerCommands(program: Command): void {
     'follow a repository, and monitor what it says',
     'run network --secrets /etc/plumbline',
   )
-    .argument('<source>', 'a git repository: its folder, an https:// or ssh:// URL, or user@host:path')
+    .argument('[source]', 'a git repository: its folder, an https:// or ssh:// URL, or user@host:path')
     .option('--branch <name>', 'the branch to follow (default: that of HEAD)')
     .addOption(
       new Option('--worktree', 'follow the saved files, not commits').conflicts([
@@ -36,6 +43,12 @@ export function addControllerCommands(program: Command): void {
       ]),
     )
     .option('--path <dir>', "the repository's folder that holds the resources (default: its root)", parsePath)
+    .option('--kube', 'also take resources from Kubernetes, or without a source from there alone')
+    .option(
+      '--kube-namespace <names>',
+      'with --kube: watch only these namespaces (default: all)',
+      parseNamespaces,
+    )
     .option('--status-branch <name>', 'the branch that takes status', parseBranch, STATUS_BRANCH)
     .option('--verify-keys <path>', 'apply only commits signed by an SSH or PGP key in this file or folder')
     .option('--ssh-key <file>', 'the private key for an SSH remote (default: the secret git-ssh-key)')
