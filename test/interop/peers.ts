@@ -3,43 +3,23 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { chmod, copyFile, mkdir, mkdtemp, readdir, rm, writeFile } from 'node:fs/promises';
-import { homedir, tmpdir } from 'node:os';
-import { delimiter, join, parse, resolve } from 'node:path';
+import { tmpdir } from 'node:os';
+import { join, parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import snmp from 'net-snmp';
+import { findProgram, missingProgram, type PROGRAMS } from './programs.js';
 
 const REPOSITORY = fileURLToPath(new URL('../..', import.meta.url));
 export const PUBLIC_DATA = resolve(REPOSITORY, process.env.PLUMBLINE_PUBLIC_DATA ?? '../shared/data');
-/** Where test/interop/setup puts the peers that are Python or Java packages. */
-const PEER_FOLDER = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'plumbline-peers');
 export const WALKS = join(PUBLIC_DATA, 'snmp-walks');
 
-const PROGRAMS = {
-  snmpsim: ['snmpsimd', 'snmpsim-command-responder'],
-  snmpd: ['snmpd'],
-  python3: ['python3'],
-  sshd: ['sshd'],
-  gpg: ['gpg'],
-  netconfd: ['netconfd'],
-  rsyslogd: ['rsyslogd'],
-  softflowd: ['softflowd'],
-  snmptrap: ['snmptrap'],
-  nodeExporter: ['prometheus-node-exporter', 'node_exporter'],
-  alertmanager: ['prometheus-alertmanager', 'alertmanager'],
-  // A Java with Kafka on its class path.
-  kafka: ['peer-kafka'],
-  // A Python with pygnmi, PyEZ, TextFSM, aiosmtpd and Slack's SDK.
-  peerPython: ['peer-python'],
-};
+/** What `startKube` needs. */
+const KUBE = ['kubeApiserver', 'etcd', 'kubectl'];
 const START_LIMIT_MS = 100_000;
 
 type Peer = keyof typeof PROGRAMS;
 
-export function findProgram(peer: Peer) {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', join(PEER_FOLDER, 'bin')];
-  const paths = PROGRAMS[peer].flatMap((program) => folders.map((folder) => join(folder, program)));
-  return paths.find((path) => existsSync(path));
-}
+export { findProgram };
 
 /** For `describe.runIf`. Missing data is skipped with a message, and fails under CI=true. */
 export function hasData(name: string) {
@@ -51,10 +31,9 @@ export function hasData(name: string) {
 }
 
 /** For `describe.runIf`. A missing peer is skipped with a message, and fails under CI=true. */
-export function hasPeer(peer: Peer): boolean {
-  let lack;
-  if (!findProgram(peer)) lack = `${peer} is not installed: run test/interop/setup`;
-  else if (peer === 'snmpsim' && !existsSync(WALKS)) lack = `${WALKS} is missing: set PLUMBLINE_PUBLIC_DATA`;
+export function hasPeer(peer: Peer | 'kube'): boolean {
+  let lack = peer === 'kube' ? KUBE.map(missingProgram).find(Boolean) : missingProgram(peer);
+  if (peer === 'snmpsim' && !existsSync(WALKS)) lack ??= `${WALKS} is missing: set PLUMBLINE_PUBLIC_DATA`;
   if (lack === undefined) return true;
   if (process.env.CI === 'true') throw new Error(lack);
   console.warn(`Skipping the tests against ${peer}. ${lack}.`);
