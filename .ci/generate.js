@@ -1,6 +1,7 @@
-// Writes schemas/ and docs/reference.md from the kinds in src/model. With --check, fails if they would change.
+// Writes schemas/, crds/ and docs/reference.md from the kinds in src/model. With --check, fails if they would change.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { documentSchema, KINDS } from '../dist/model/resource.js';
+import { crdFiles } from './crds.js';
 import { referencePage } from './reference-page.js';
 
 const DRAFT = 'http://json-schema.org/draft-07/schema#';
@@ -31,12 +32,14 @@ const wanted = new Map([
   ...KINDS.map((kind) => [`schemas/${fileOf(kind)}`, schemaText({ title: kind, ...documentSchema(kind) })]),
   ['schemas/resource.json', schemaText(anyResource)],
   ['docs/reference.md', referencePage()],
+  ...crdFiles(),
 ]);
 
-mkdirSync('schemas', { recursive: true });
-const stale = readdirSync('schemas')
-  .map((name) => `schemas/${name}`)
-  .filter((path) => !wanted.has(path));
+const FOLDERS = ['schemas', 'crds'];
+for (const folder of FOLDERS) mkdirSync(folder, { recursive: true });
+const stale = FOLDERS.flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`)).filter(
+  (path) => !wanted.has(path),
+);
 const outdated = [...wanted].filter(
   ([path, text]) => !existsSync(path) || readFileSync(path, 'utf8') !== text,
 );

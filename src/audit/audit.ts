@@ -10,6 +10,7 @@ import { fatesOf, type Fate } from './fates.js';
 import { readCommit } from './git/commits.js';
 import { ObjectReader } from './git/object-reader.js';
 import { readMainline, type Mainline, type Step } from './mainline.js';
+import { kubernetesEntry } from './object-changes.js';
 import { pauses, type Pause } from './pause.js';
 import { readStatusLog, type StatusLog } from './status-log.js';
 import { ChangeFinder, type StepChanges } from './step-changes.js';
@@ -44,7 +45,7 @@ export async function readAudit(
     const history = { ...mainline, reader, subfolder: location.subfolder, log, pause };
     const notes = notesOn(history, statusBranch);
     const items: AuditEntry[] = [];
-    for await (const entry of entries(history, query, onProgress)) {
+    for await (const entry of withObjects(entries(history, query, onProgress), history, query)) {
       if (items.push(entry) < query.limit) continue;
       notes.push(`The limit of ${query.limit} is reached. There may be older entries.`);
       break;
@@ -106,7 +107,30 @@ async function* entries(
   yield* interventions.reverse();
 }
 
-function isNamed({ kind, name }: AuditedChange, wanted: string): boolean {
+/** Puts what came through Kubernetes between the `others`, by time. */
+async function* withObjects(
+  others: AsyncIterable<AuditEntry>,
+  { reader, log, pause }: History,
+  { resource, device, from = -Infinity, to = Infinity }: AuditQuery,
+): AsyncGenerator<AuditEntry> {
+  const commits = log?.objectCommits.filter(({ time }) => time >= from && time <= to) ?? [];
+  const wanted = [resource, device && `Device/${device}`].filter((name) => name !== undefined);
+  async function* since(time: number): AsyncGenerator<AuditEntry> {
+    for (let commit = commits.at(-1); commit && commit.time >= time; commit = commits.at(-1)) {
+      commits.pop();
+      const entry = await kubernetesEntry(reader, commit, pause);
+      const changes = entry.changes.filter((change) => wanted.every((name) => isNamed(change, name)));
+      if (changes.length > 0) yield { ...entry, changes };
+    }
+  }
+  for await (const other of others) {
+    yield* since(Date.parse(other.time));
+    yield other;
+  }
+  yield* since(-Infinity);
+}
+
+function isNamed({ kind, name }: Pick<AuditedChange, 'kind' | 'name'>, wanted: string): boolean {
   const prefix = `${kind.toLowerCase()}/`;
   return name === wanted || (wanted.toLowerCase().startsWith(prefix) && wanted.slice(prefix.length) === name);
 }

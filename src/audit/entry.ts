@@ -1,4 +1,5 @@
 import type { FieldChange } from '../compile/field-diff.js';
+import type { ObjectRecord } from '../controller/objects/records.js';
 
 export const DEFAULT_AUDIT_LIMIT = 50;
 export const MOST_AUDIT_ENTRIES = 10_000;
@@ -71,7 +72,22 @@ export interface InterventionEntry {
   revision?: string;
 }
 
-export type AuditEntry = ChangeEntry | InterventionEntry;
+/** `recheck` is a new outcome for an object that has not changed. */
+export const OBJECT_ACTIONS = ['create', 'update', 'delete', 'recheck'] as const;
+
+export interface ObjectChange extends Omit<ObjectRecord, 'uid' | 'version'> {
+  action: (typeof OBJECT_ACTIONS)[number];
+}
+
+/** Changes that came through Kubernetes. */
+export interface KubernetesEntry {
+  type: 'kubernetes';
+  /** When the controller recorded them. */
+  time: string;
+  changes: ObjectChange[];
+}
+
+export type AuditEntry = ChangeEntry | InterventionEntry | KubernetesEntry;
 
 export interface Audit {
   /** Newest first. */

@@ -40,6 +40,7 @@ const Facts = Type.Object({
 type Facts = Static<typeof Facts>;
 
 const TRAILER = /^Plumbline-Outcome: /m;
+const OBJECTS_TRAILER = /^Plumbline-Objects: /m;
 const OUTCOMES_BY_REASON = new Map<string, AuditEvent['outcome']>([
   ['ValidationFailed', 'rejected'],
   ['EmptyRevision', 'rejected'],
@@ -59,6 +60,8 @@ export interface StatusLog {
   events: Map<string, AuditEvent[]>;
   /** Oldest first. */
   interventions: InterventionEntry[];
+  /** The status commits that tell of Kubernetes objects, oldest first. */
+  objectCommits: Commit[];
   /** Status commits whose `status.yaml` says nothing that can be used. */
   unreadable: string[];
   /** Where a shallow clone ends, and the revision that was running there. */
@@ -66,12 +69,12 @@ export interface StatusLog {
 }
 
 export function emptyLog(): StatusLog {
-  return { events: new Map(), interventions: [], unreadable: [] };
+  return { events: new Map(), interventions: [], objectCommits: [], unreadable: [] };
 }
 
 export async function readStatusLog(reader: ObjectReader, tip: string, pause: Pause): Promise<StatusLog> {
-  const { outcomes, boundary } = await findOutcomes(reader, tip, pause);
-  const log = emptyLog();
+  const { outcomes, objectCommits, boundary } = await findOutcomes(reader, tip, pause);
+  const log: StatusLog = { ...emptyLog(), objectCommits: objectCommits.reverse() };
   let earlier: Facts | undefined;
   if (boundary && outcomes.at(-1) !== boundary) earlier = factsOf(reader, boundary);
   for (const commit of outcomes.toReversed()) {
@@ -92,13 +95,15 @@ async function findOutcomes(
   reader: ObjectReader,
   tip: string,
   pause: Pause,
-): Promise<{ outcomes: Commit[]; boundary: Commit | undefined }> {
+): Promise<{ outcomes: Commit[]; objectCommits: Commit[]; boundary: Commit | undefined }> {
   const outcomes: Commit[] = [];
+  const objectCommits: Commit[] = [];
   let boundary: Commit | undefined;
   const seen = new Set([tip]);
   const frontier = [readCommit(reader, tip)].filter((commit) => commit !== undefined);
   for (let commit = frontier.pop(); commit; commit = frontier.pop()) {
     if (TRAILER.test(commit.message)) outcomes.push(commit);
+    if (OBJECTS_TRAILER.test(commit.message)) objectCommits.push(commit);
     for (const id of commit.parents.filter((parent) => !seen.has(parent))) {
       seen.add(id);
       const parent = readCommit(reader, id);
@@ -108,7 +113,7 @@ async function findOutcomes(
     frontier.sort((left, right) => left.time - right.time);
     await pause();
   }
-  return { outcomes, boundary };
+  return { outcomes, objectCommits, boundary };
 }
 
 function oldNews(facts: Facts, { message }: Commit): Facts {

@@ -1,4 +1,12 @@
-import type { AuditEntry, AuditEvent, ChangeEntry, InterventionEntry, Person } from '../audit/entry.js';
+import type {
+  AuditEntry,
+  AuditEvent,
+  ChangeEntry,
+  InterventionEntry,
+  KubernetesEntry,
+  ObjectChange,
+  Person,
+} from '../audit/entry.js';
 import { shortRevision } from '../controller/status/status.js';
 import { listSome, printable } from '../model/text.js';
 import { changeLines } from './plan-text.js';
@@ -8,11 +16,32 @@ const DONE = { suspend: 'suspended', resume: 'resumed', force: 'forced' };
 
 export function auditText(entries: readonly AuditEntry[]): string[] {
   if (entries.length === 0) return ['No entries.'];
-  const lines = entries.flatMap((entry) => [
-    '',
-    ...(entry.type === 'change' ? changeText(entry) : interventionText(entry)),
-  ]);
+  const lines = entries.flatMap((entry) => ['', ...entryText(entry)]);
   return lines.slice(1).map(printable);
+}
+
+function entryText(entry: AuditEntry): string[] {
+  if (entry.type === 'change') return changeText(entry);
+  return entry.type === 'kubernetes' ? kubernetesText(entry) : interventionText(entry);
+}
+
+function kubernetesText({ time, changes }: KubernetesEntry): string[] {
+  const more = changes.length - MOST_CHANGES;
+  const details = changes.slice(0, MOST_CHANGES).map(objectLine);
+  if (more > 0) details.push(`and ${more} more; --json lists them`);
+  return [`${time}  Kubernetes`, ...details.map((line) => `  ${line}`)];
+}
+
+function objectLine(change: ObjectChange): string {
+  const { action, kind, namespace, object, generation, manager, changedAt, outcome, reason, message } =
+    change;
+  const what = `${action} ${kind} ${namespace}/${object}`;
+  if (action === 'delete') return what;
+  const by =
+    action === 'recheck' || manager === undefined
+      ? ''
+      : `, by ${manager} at ${changedAt ?? 'an unknown time'}`;
+  return `${what}, generation ${generation}${by}: ${[outcome, reason, message].filter(Boolean).join(': ')}`;
 }
 
 function interventionText({ type, time, by, reason, revision }: InterventionEntry): string[] {

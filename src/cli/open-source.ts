@@ -17,7 +17,7 @@ import { Verifier } from '../source/signing/verifier.js';
 import type { Source } from '../source/source.js';
 import { WorktreeSource } from '../source/worktree-source.js';
 import type { OwnSecrets } from './own-secrets.js';
-import { defaultStateFolder, remoteStateFolder } from './state-folder.js';
+import { defaultStateFolder, kubeStateFolder, remoteStateFolder } from './state-folder.js';
 
 const MIRROR = 'mirror.git';
 const LOOPBACK = /^http:\/\/(?:localhost|127\.[\d.]+|\[::1\])(?:[:/]|$)/;
@@ -32,6 +32,10 @@ export interface SourceOptions {
   knownHosts?: string;
   remoteTimeout: number;
   state?: string;
+  kube?: boolean;
+  kubeNamespace?: string[];
+  interval: number;
+  once?: boolean;
 }
 
 /** The source that `run` was given, and the state folder that goes with it. Touches no network. */
@@ -42,7 +46,33 @@ export async function openSource(
   log: Logger,
   command: Command,
 ): Promise<{ source: Source; stateFolder: string }> {
-  if (given === undefined) command.error('error: give a source');
+  const { kube, kubeNamespace, interval, once = false, state } = options;
+  if (kubeNamespace && !kube) command.error('error: --kube-namespace goes with --kube');
+  if (!kube) return openGit(given ?? command.error('error: give a source, or --kube'), options, secrets, log);
+  const { branch, worktree, path, verifyKeys, sshKey, knownHosts } = options;
+  if (given === undefined && (branch ?? worktree ?? path ?? verifyKeys ?? sshKey ?? knownHosts) !== undefined)
+    command.error('error: the options for git need a source');
+
+  const git = given === undefined ? undefined : await openGit(given, options, secrets, log);
+  const [{ openKube }, { KubeObjects }, { KubeSource }] = await Promise.all([
+    import('../source/kube/api.js'),
+    import('../source/kube/objects.js'),
+    import('../source/kube/kube-source.js'),
+  ]);
+  const api = await openKube();
+  const objects = new KubeObjects(api, kubeNamespace);
+  return {
+    source: new KubeSource(objects, git?.source, { intervalMs: interval, once }),
+    stateFolder: git?.stateFolder ?? resolve(state ?? kubeStateFolder(api.server, kubeNamespace)),
+  };
+}
+
+async function openGit(
+  given: string,
+  options: SourceOptions,
+  secrets: OwnSecrets,
+  log: Logger,
+): Promise<{ source: Source; stateFolder: string }> {
   const { branch, statusBranch, verifyKeys } = options;
   const address = parseRemoteAddress(given);
   if (address?.protocol !== 'ssh' && (options.sshKey ?? options.knownHosts) !== undefined)

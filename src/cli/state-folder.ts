@@ -19,6 +19,10 @@ export function remoteStateFolder(url: string, way: Way): string {
   return stateFolderOf(/[\w.-]{0,100}$/.exec(url)?.[0] ?? '', url, way);
 }
 
+export function kubeStateFolder(server: string, namespaces: readonly string[] | undefined): string {
+  return stateFolderOf('kubernetes', server, { path: namespaces?.toSorted().join() });
+}
+
 function stateFolderOf(label: string, source: string, { branch, worktree, path }: Way): string {
   const given = process.env.XDG_STATE_HOME ?? '';
   const base = isAbsolute(given) ? given : join(homedir(), '.local', 'state');

@@ -21,6 +21,7 @@ const NOUNS: Record<Kind, string> = {
   SyslogPattern: 'syslog pattern',
   SyslogPatternSet: 'syslog pattern set',
   Component: 'component',
+  Grant: 'grant',
   RuleTest: 'test',
 };
 

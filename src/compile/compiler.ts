@@ -11,6 +11,7 @@ import { Catalog } from './catalog.js';
 import { checkChannels } from './channels.js';
 import type { Desired } from './desired.js';
 import { checkProfile } from './frequencies.js';
+import { Grants } from './grants.js';
 import { linkInstances } from './links.js';
 import { checkMentions } from './mentions.js';
 import { Playbooks } from './playbooks.js';
@@ -61,6 +62,8 @@ export class Compiler {
     const tagging = new Tagging(catalog, schedules, report);
     const python = new PythonFiles(repository.filesOf('python'));
     for (const resource of catalog.byId.values()) warnOfPlainSecrets(resource, report);
+    const grants = new Grants(catalog, report);
+    grants.check();
     checkMentions(catalog, report);
     checkSummarizations(catalog, report);
 
@@ -77,10 +80,10 @@ export class Compiler {
 
     const library = { catalog, rules, schedules, tagging, binder, report };
     const depths = checkReads(library);
-    const units = expandGroups(catalog, new Playbooks(library), this.devices, report);
+    const units = expandGroups(catalog, new Playbooks(library), this.devices, grants, report);
     checkChannels(catalog, units.subscriptions, report);
     checkReports(catalog, rules, units, report);
-    const links = linkInstances(units.instances, library);
+    const links = linkInstances(units.instances, library, grants);
     const rollout = checkRollout(catalog, schedules, report);
     const alarms = compileAlarmPolicy(library);
     const desired = { ...units, resources: catalog.byId, links, depths, python, rollout, alarms };

@@ -84,9 +84,11 @@ export function reportDevice(
   report: Report,
 ): void {
   for (const { group, otherGroup, section, key } of units.clashes) {
-    const resource = groups.find((each) => each.resource.name === group)?.resource ?? device;
+    const find = (name: string): Resource =>
+      groups.find((each) => each.resource.name === name)?.resource ?? device;
     const message = `group ${quote(otherGroup)} shares devices with this one, and gives them another ${section}.${key}. Make the two agree, or set it on those devices.`;
-    report.error({ resource, path: ['defaults', section, key], within: 'key' }, message);
+    const place = { resource: find(group), path: ['defaults', section, key], within: 'key' } as const;
+    report.error(place, message, [find(otherGroup), device]);
   }
   for (const { type, problem } of units.obstacles) {
     const message = `device ${quote(device.name)} will be gray: ${problem}`;

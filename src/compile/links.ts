@@ -3,6 +3,7 @@ import { getOrCreate } from '../model/objects.js';
 import { quote } from '../model/text.js';
 import type { Program, Read } from '../rules/program.js';
 import type { Desired, InstanceUnit } from './desired.js';
+import type { Grants } from './grants.js';
 import type { Library } from './playbooks.js';
 import { checkWindow, checkWords } from './reads.js';
 
@@ -45,15 +46,23 @@ export class SourceFinder<Instance extends Linkable> {
 export function linkInstances(
   instances: Desired['instances'],
   { catalog, report }: Library,
+  grants: Grants,
 ): Desired['links'] {
   const links = new Map<string, string[][]>();
   let finder: SourceFinder<InstanceUnit> | undefined;
   for (const unit of instances.values()) {
     const resource = unit.program.reads.length > 0 && catalog.all('Rule').get(unit.rule);
     if (!resource) continue;
+    const group = catalog.all('DeviceGroup').get(unit.group);
+    // A variable can name any device, and a network rule tells of all.
+    const mayRead = ({ device: name }: InstanceUnit): boolean => {
+      if (!group || !grants.isLimited(group)) return true;
+      const device = catalog.all('Device').get(name);
+      return device !== undefined && grants.mayHold(group, device);
+    };
     const sources = unit.program.reads.map((read) => {
       finder ??= new SourceFinder(instances.values());
-      const found = finder.find(unit, read);
+      const found = finder.find(unit, read).filter(mayRead);
       const place = { resource, path: [...read.path, 'rule'] };
       if (found.length === 0 && catalog.follow('Rule', read.rule, place)) {
         const where = read.device === '' ? 'there' : `on ${quote(read.device)}`;

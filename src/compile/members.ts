@@ -1,7 +1,9 @@
 import type { Selector } from '../model/kinds/device-group.js';
 import { getOrCreate, own } from '../model/objects.js';
 import type { Resource } from '../model/resource.js';
+import { quote } from '../model/text.js';
 import type { Catalog } from './catalog.js';
+import type { Grants } from './grants.js';
 import type { Place, Report } from './report.js';
 
 type Device = Resource<'Device'>;
@@ -14,6 +16,7 @@ export class Membership {
 
   constructor(
     private readonly catalog: Catalog,
+    private readonly grants: Grants,
     private readonly report: Report,
   ) {
     this.devices = [...catalog.all('Device').values()];
@@ -22,16 +25,20 @@ export class Membership {
   /** The union of those named and those selected. */
   membersOf(resource: Group): Set<Device> {
     const { devices = [], selector } = resource.spec;
-    const named = devices.flatMap(
-      (name, index) => this.catalog.follow('Device', name, { resource, path: ['devices', index] }) ?? [],
-    );
+    const mayHold = (device: Device): boolean => this.grants.mayHold(resource, device);
+    const named = devices.flatMap((name, index) => {
+      const device = this.catalog.follow('Device', name, { resource, path: ['devices', index] });
+      if (!device || mayHold(device)) return device ?? [];
+      this.grants.refuse(resource, ['spec', 'devices', index], `the device ${quote(name)}`, 'devices');
+      return [];
+    });
     if (!selector) return new Set(named);
     checkSelector(selector, { resource, path: ['selector'] }, this.report);
     const labels = Object.entries(selector.matchLabels ?? {});
     const narrowest = labels
       .map(([key, value]) => this.withLabel(key, value))
       .reduce((best, next) => (next.length < best.length ? next : best), this.devices);
-    return new Set([...named, ...narrowest.filter(testOf(selector))]);
+    return new Set([...named, ...narrowest.filter(testOf(selector)).filter(mayHold)]);
   }
 
   private withLabel(key: string, value: string): Device[] {

@@ -31,8 +31,12 @@ export class Report {
     this.problems = [...earlier];
   }
 
-  error(place: Place, message: string): void {
-    if (this.isNew(place, message)) this.add(locate('error', place, message));
+  /** `others` have a part in it. Of Kubernetes objects, the one that has changed is then refused. */
+  error(place: Place, message: string, others: readonly Resource[] = []): void {
+    const objects = others.filter(({ namespace }) => namespace !== undefined);
+    const involves = objects.map((object) => object.locate([]).file);
+    if (!this.isNew(place, message + involves.join())) return;
+    this.add({ ...locate('error', place, message), ...(involves.length > 0 && { involves }) });
   }
 
   /** Past a limit, warnings of one `sort` are only counted. */

@@ -31,7 +31,7 @@ export function checkRollout(
   if (!resource) return undefined;
   for (const other of others) {
     const message = `the repository already has the Rollout ${quote(resource.name)}. Keep one.`;
-    report.error({ resource: other, path: [], within: 'key' }, message);
+    report.error({ resource: other, path: [], within: 'key' }, message, [resource]);
   }
   const { canary, freeze = [] } = resource.spec;
   const freezes = freeze.flatMap(

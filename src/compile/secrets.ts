@@ -4,20 +4,39 @@ import { isRecord, own } from '../model/objects.js';
 import { specSchemas, type Resource } from '../model/resource.js';
 import type { Report } from './report.js';
 
-/** Where a schema has secrets. It marks them `writeOnly`. */
-function secretPaths(schema: unknown): string[][] {
+/** Where a schema has values that are `isWanted`. */
+function pathsOf(schema: unknown, isWanted: (schema: Record<string, unknown>) => boolean): string[][] {
   if (!isRecord(schema)) return [];
-  if (schema.writeOnly === true) return [[]];
+  if (isWanted(schema)) return [[]];
   const properties = isRecord(schema.properties) ? Object.entries(schema.properties) : [];
-  return properties.flatMap(([key, property]) => secretPaths(property).map((path) => [key, ...path]));
+  return properties.flatMap(([key, property]) => pathsOf(property, isWanted).map((path) => [key, ...path]));
 }
 
 const SECRET_PATHS = new Map(
-  Object.entries(specSchemas).map(([kind, schema]) => [kind, secretPaths(schema)]),
+  Object.entries(specSchemas).map(([kind, schema]) => [
+    kind,
+    pathsOf(schema, ({ writeOnly }) => writeOnly === true),
+  ]),
+);
+
+/** A certificate is not `writeOnly`, but may name a secret too. */
+const REFERENCE_PATHS = new Map(
+  Object.entries(specSchemas).map(([kind, schema]) => [
+    kind,
+    pathsOf(schema, (each) => 'writeOnly' in each).map((path) => [...path, 'secret']),
+  ]),
 );
 
 function valueAt(data: unknown, path: readonly string[]): unknown {
   return path.reduce((node, key) => (isRecord(node) ? own(node, key) : undefined), data);
+}
+
+/** Each `{secret: NAME}` of a spec. */
+export function namedSecrets({ kind, spec }: Resource): { path: string[]; name: string }[] {
+  return (REFERENCE_PATHS.get(kind) ?? []).flatMap((path) => {
+    const name = valueAt(spec, path);
+    return typeof name === 'string' ? [{ path, name }] : [];
+  });
 }
 
 function plainSecretPaths({ kind, spec }: Resource): string[][] {

@@ -12,6 +12,7 @@ import {
   type DeviceUnits,
   type ExpandedGroup,
 } from './device-units.js';
+import type { Grants } from './grants.js';
 import { Membership } from './members.js';
 import type { Group, Playbooks } from './playbooks.js';
 import type { Report } from './report.js';
@@ -30,19 +31,25 @@ export function expandGroups(
   catalog: Catalog,
   playbooks: Playbooks,
   cache: DeviceCache,
+  grants: Grants,
   report: Report,
 ): Pick<Desired, 'groups' | 'subscriptions' | 'instances'> {
-  const membership = new Membership(catalog, report);
+  const membership = new Membership(catalog, grants, report);
   const groups = new Map<string, GroupUnit>();
   const deviceGroups = new Map<Device, { groups: ExpandedGroup[]; inputs: string[] }>();
   for (const resource of catalog.all('DeviceGroup').values()) {
     const members = membership.membersOf(resource);
-    const group = { resource, uses: playbooks.usesOf(resource, members) };
-    const digests = new Map<string, string>();
+    const whole = { resource, uses: playbooks.usesOf(resource, members), digests: new Map<string, string>() };
+    const withoutDefaults = {
+      resource: { ...resource, spec: { ...resource.spec, defaults: undefined } },
+      uses: whole.uses,
+      digests: new Map<string, string>(),
+    };
     for (const device of members) {
+      const group = grants.givesDefaults(resource, device) ? whole : withoutDefaults;
       const entry = getOrCreate(deviceGroups, device, () => ({ groups: [], inputs: [device.hash] }));
       entry.groups.push(group);
-      entry.inputs.push(digestFor(device, group, digests));
+      entry.inputs.push(digestFor(device, group, group.digests));
     }
     groups.set(resource.name, groupUnit(resource, members, catalog, report));
   }

@@ -1,8 +1,11 @@
 import type { Observation } from '../model/conditions.js';
 import type { Problem } from '../model/problem.js';
+import type { ObjectsOutcome } from './objects/verdicts.js';
 
-/** How one reconcile ended. */
-export type Outcome =
+/** How one reconcile ended, and with `--kube` what became of the objects. */
+export type Outcome = RevisionOutcome & { objects?: ObjectsOutcome };
+
+type RevisionOutcome =
   | { state: 'ready' }
   | { state: 'retry'; reason: string; message: string }
   /** The revision is valid, and goes on by itself. */
@@ -19,6 +22,10 @@ export const STARTING: Outcome = { state: 'retry', reason: 'Starting', message: 
 
 /** The one place where an outcome becomes conditions. `Reconciling` and `Stalled` are there only while true. */
 export function observeOutcome(outcome: Outcome, revision: string | undefined): Observation[] {
+  return [...observeRevision(outcome, revision), ...(outcome.objects ? [outcome.objects.observation] : [])];
+}
+
+function observeRevision(outcome: RevisionOutcome, revision: string | undefined): Observation[] {
   if (outcome.state === 'ready') {
     return [
       {

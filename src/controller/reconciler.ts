@@ -1,20 +1,24 @@
 import { Compiler, type Compiled } from '../compile/compiler.js';
-import { removesEveryDevice } from '../compile/plan.js';
+import { isObjectPath } from '../model/custom-resources.js';
 import { formatProblem, isError, messageOf, UserError, type Problem } from '../model/problem.js';
 import { plural } from '../model/text.js';
 import { readCommitTree } from '../source/git/commit-tree.js';
 import { GitObjects } from '../source/git/objects.js';
+import type { ObjectView } from '../source/kube/objects.js';
 import { Loader, treeOfTexts, type Repository, type TextFile } from '../source/loader.js';
 import { SourceFault, type Snapshot, type Source } from '../source/source.js';
 import type { AppliedState } from '../store/applied.js';
 import type { Logger } from './log.js';
 import type { Monitor } from './monitor.js';
+import { ObjectLayer } from './objects/layer.js';
 import { STARTING, type Outcome } from './outcome.js';
+import { riskyRemoval } from './removals.js';
 import { filesOf, type Candidate } from './rollout/candidate.js';
 import type { Rollouts } from './rollout/rollouts.js';
 
 const PROGRESS_EVERY_DOCUMENTS = 5000;
 const MOST_LOGGED_PROBLEMS = 20;
+const NO_OBJECTS: ObjectView = { objects: new Map(), isKnown: () => true, isListed: true, fault: undefined };
 
 export interface ReconcilerContext {
   source: Source;
@@ -34,7 +38,10 @@ export interface Attempt {
 /** Brings the live state to the source's present revision, whole or not at all. Only `look` may run beside the rest. */
 export class Reconciler {
   private readonly compiler = new Compiler();
+  /** Git must be valid without the objects. With a cache of its own, checking that does not empty theirs. */
+  private readonly gitCompiler: Compiler;
   private readonly loader: Loader;
+  private readonly layer: ObjectLayer;
   /** The source's revision, where reading it again would change nothing. */
   private latest: { revision: string; result: Candidate | Outcome } | undefined;
   /** Why the last look gave none. */
@@ -46,9 +53,11 @@ export class Reconciler {
     this.loader = new Loader((documents) => {
       if (documents % PROGRESS_EVERY_DOCUMENTS === 0) context.log.info(`read ${documents} documents`);
     });
+    this.gitCompiler = context.source.kube ? new Compiler() : this.compiler;
+    this.layer = new ObjectLayer(context, this.compiler, this.loader);
   }
 
-  /** The source's revision, if it is valid. */
+  /** The source's revision, if it is valid. It holds no Kubernetes objects. */
   get candidate(): Candidate | undefined {
     const result = this.latest?.result;
     return result && 'desired' in result ? result : undefined;
@@ -68,14 +77,32 @@ export class Reconciler {
   async reconcile(seen?: Snapshot | Outcome): Promise<Attempt> {
     if (this.context.applied.lacksFiles) await this.refetchApplied();
     if (seen) this.setback = 'state' in seen ? { revision: undefined, outcome: seen } : await this.read(seen);
-    const { rollouts } = this.context;
+    const { rollouts, source, applied } = this.context;
     const { candidate, latest } = this;
+    const view = source.kube?.view();
     try {
-      if (!candidate || rollouts.mayHold(candidate)) await this.restoreLastGood();
-      await rollouts.proceed(candidate);
+      if (view || !candidate || rollouts.mayHold(candidate)) await this.restoreLastGood();
+      // After a start without `--kube`, the objects of an earlier run go even if git has not changed.
+      const isLeftOver = !view && candidate && [...applied.paths].some(isObjectPath);
+      const objects = isLeftOver ? NO_OBJECTS : view;
+      await rollouts.proceed(objects ? await this.layer.proceed(candidate, objects) : candidate);
     } catch (error) {
       return this.failure(latest?.revision, error);
     }
+    const attempt = this.attempt();
+    return view && attempt.outcome !== STARTING ? this.withObjects(attempt, view) : attempt;
+  }
+
+  private withObjects({ revision, outcome }: Attempt, view: ObjectView): Attempt {
+    const objects = this.layer.outcome(view);
+    if (!view.fault || outcome.state !== 'ready') return { revision, outcome: { ...outcome, objects } };
+    const { reason, message } = view.fault;
+    return { revision, outcome: { state: 'retry', reason, message, objects } };
+  }
+
+  private attempt(): Attempt {
+    const { rollouts } = this.context;
+    const { latest } = this;
     if (this.setback || !latest) return this.setback ?? { revision: undefined, outcome: STARTING };
     const { revision, result } = latest;
     return { revision, outcome: 'desired' in result ? rollouts.outcomeOf(result) : result };
@@ -111,13 +138,14 @@ export class Reconciler {
 
   private async check(snapshot: Snapshot): Promise<Candidate | Outcome> {
     const repository = await this.loader.load(await snapshot.tree());
-    const { desired, problems } = await this.compiler.compile(repository);
+    const { desired, problems } = await this.gitCompiler.compile(repository);
     const emptied = this.emptiedFiles(repository);
     this.logProblems(problems);
     if (!desired || emptied.length > 0) return rejection([...emptied, ...problems]);
-    const { allowEmpty, applied } = this.context;
-    if (!allowEmpty && removesEveryDevice(applied.resources.keys(), desired.resources.keys())) {
-      const message = 'this revision would remove every device. If that is meant, run with --allow-empty.';
+    const { allowEmpty, applied, source } = this.context;
+    const removal = allowEmpty ? undefined : riskyRemoval(applied, desired, source.kube?.view());
+    if (removal !== undefined) {
+      const message = `this revision would remove ${removal}. If that is meant, run with --allow-empty.`;
       return { state: 'stalled', reason: 'EmptyRevision', message, problems: [] };
     }
 

@@ -21,6 +21,7 @@ const FOLDERS: Record<Kind, string> = {
   SyslogPattern: 'syslog',
   SyslogPatternSet: 'syslog',
   Component: 'components',
+  Grant: 'grants',
   RuleTest: 'tests',
 };
 

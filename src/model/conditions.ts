@@ -16,7 +16,7 @@ export const ConditionSchema = Type.Object({
     Type.Literal('NotificationsFailing'),
     Type.Literal('HistoryFailing'),
     Type.Literal('ClusterDegraded'),
-    Type.Literal('KubernetesFailing'),
+    Type.Literal('ObjectsReady'),
   ]),
   status: Type.Union([Type.Literal('True'), Type.Literal('False'), Type.Literal('Unknown')]),
   reason: Type.String(),

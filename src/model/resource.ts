@@ -5,6 +5,7 @@ import { DestinationSpec } from './kinds/destination.js';
 import { DeviceGroupSpec, NetworkGroupSpec } from './kinds/device-group.js';
 import { DeviceSpec } from './kinds/device.js';
 import { FrequencyProfileSpec } from './kinds/frequency-profile.js';
+import { GrantSpec } from './kinds/grant.js';
 import { PlaybookSpec } from './kinds/playbook.js';
 import { ReportSpec } from './kinds/report.js';
 import { RolloutSpec } from './kinds/rollout.js';
@@ -20,7 +21,7 @@ import { closed, description, mapOf, name } from './schema.js';
 export const API_GROUP = 'plumbline.dev';
 export const API_VERSION = `${API_GROUP}/v1`;
 
-/** The one source of each kind's type, its file in `schemas/` and its part of the reference. */
+/** The one source of each kind's type, its files in `schemas/` and `crds/`, and its part of the reference. */
 export const specSchemas = {
   Device: DeviceSpec,
   DeviceGroup: DeviceGroupSpec,
@@ -38,6 +39,7 @@ export const specSchemas = {
   SyslogPattern: SyslogPatternSpec,
   SyslogPatternSet: SyslogPatternSetSpec,
   Component: ComponentSpec,
+  Grant: GrantSpec,
   RuleTest: RuleTestSpec,
 };
 
@@ -106,6 +108,8 @@ export interface Resource<K extends Kind = Kind> {
   spec: SpecOf<K>;
   /** Of labels and spec. Layout, comments and the order of keys do not move it. */
   hash: string;
+  /** Only of a Kubernetes object. */
+  namespace?: string;
   locate: Locate;
 }
 

@@ -2,7 +2,14 @@ import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { readAudit } from '../audit/audit.js';
 import type { AuditedBranch } from '../audit/branch.js';
-import { DEFAULT_AUDIT_LIMIT, EVENT_OUTCOMES, INTERVENTIONS, MOST_AUDIT_ENTRIES } from '../audit/entry.js';
+import {
+  DEFAULT_AUDIT_LIMIT,
+  EVENT_OUTCOMES,
+  INTERVENTIONS,
+  MOST_AUDIT_ENTRIES,
+  OBJECT_ACTIONS,
+} from '../audit/entry.js';
+import { ObjectRecord } from '../controller/objects/records.js';
 import { UserError } from '../model/problem.js';
 import { choice, closed } from '../model/schema.js';
 import { spanOf, spanQuery } from './filters.js';
@@ -55,9 +62,19 @@ const intervention = Type.Object({
   reason: Type.String(),
   revision: Type.Optional(Type.String()),
 });
+const kubernetes = Type.Object({
+  type: Type.Literal('kubernetes'),
+  time,
+  changes: Type.Array(
+    Type.Object({
+      action: choice(OBJECT_ACTIONS, '`recheck` is a new outcome for an object that has not changed.'),
+      ...Type.Omit(ObjectRecord, ['uid', 'version']).properties,
+    }),
+  ),
+});
 const AuditShape = Type.Object(
   {
-    items: Type.Array(Type.Union([change, intervention])),
+    items: Type.Array(Type.Union([change, intervention, kubernetes])),
     next: Type.Null(),
     notes: Type.Array(Type.String()),
   },

@@ -51,19 +51,21 @@ export function readDocument(text: string): ReadDocument {
 
   const { kind } = recognition;
   const faults = checkSchema(kind, data, (path) => indexOf(text).sourceOf(path));
-  const name = nameOf(kind, data);
   if (faults.length > 0) {
     const located = faults.map(({ path, message, within }) => faultAt(path, message, within));
-    return { meantIds: [resourceId({ kind, name })], faults: located };
+    return { meantIds: [resourceId({ kind, name: nameOf(kind, data) })], faults: located };
   }
+  return { content: contentOf(kind, data), faults: [] };
+}
+
+/** `data` has passed its schema. */
+export function contentOf(kind: Kind, data: unknown): Omit<Resource, 'locate'> {
+  const name = nameOf(kind, data);
   const { metadata, spec } = data as CheckedDocument;
   const labels = metadata.labels ?? {};
   // One home for the description, so that plans and hashes need know only one.
   if (metadata.description !== undefined) spec.description ??= metadata.description;
-  return {
-    content: { id: resourceId({ kind, name }), kind, name, labels, spec, hash: contentHash([labels, spec]) },
-    faults: [],
-  };
+  return { id: resourceId({ kind, name }), kind, name, labels, spec, hash: contentHash([labels, spec]) };
 }
 
 /** Gives a document its place in a file. */

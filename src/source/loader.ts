@@ -1,8 +1,10 @@
+import { isObjectPath } from '../model/custom-resources.js';
 import type { Problem } from '../model/problem.js';
 import type { Resource } from '../model/resource.js';
 import { compareText } from '../model/text.js';
 import { placeDocument, readDocument, type ReadDocument } from './document.js';
 import { decodeText } from './encoding.js';
+import { readObjectDocument } from './object-document.js';
 import { FileTooLarge, roleOf, type FileRole, type SourceFile, type SourceTree } from './tree.js';
 import { Turns } from './turns.js';
 import { splitDocuments } from './yaml/split.js';
@@ -52,7 +54,7 @@ export class Loader {
   async load(tree: SourceTree): Promise<Repository> {
     this.documentsRead = 0;
     this.turns = new Turns();
-    const files = tree.files.toSorted((left, right) => compareText(left.path, right.path));
+    const files = tree.files.toSorted(gitFirst);
     const changed = files.filter(({ path, id }) => this.loaded.get(path)?.id !== id);
     const fresh = new Map<string, LoadedFile>();
     for (let start = 0; start < changed.length; start += READ_AHEAD) {
@@ -102,6 +104,10 @@ export class Loader {
     }
     file.text = decoded.text;
     if (!holdsResources) return file;
+    if (isObjectPath(path)) {
+      const { resource, problems } = readObjectDocument(path, file.text);
+      return { ...file, resources: resource ? [resource] : [], problems };
+    }
 
     const earlier = this.loaded.get(path)?.documents;
     const lent = this.lender?.loaded.get(path)?.documents;
@@ -120,6 +126,10 @@ export class Loader {
     }
     return file;
   }
+}
+
+function gitFirst({ path: left }: SourceFile, { path: right }: SourceFile): number {
+  return Number(isObjectPath(left)) - Number(isObjectPath(right)) || compareText(left, right);
 }
 
 async function readUnlessTooLarge(

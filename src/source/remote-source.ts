@@ -13,7 +13,7 @@ import { KEPT_GENERATIONS, Mirror } from './remote/mirror.js';
 import { packCommits } from './remote/outgoing.js';
 import type { Remote } from './remote/remote.js';
 import { StatusSync } from './remote/status-sync.js';
-import { STATUS_BRANCH, type Snapshot, type Source } from './source.js';
+import { NotTheWriter, STATUS_BRANCH, type Snapshot, type Source } from './source.js';
 
 /** How long after `close` the last status commit may take to reach the remote. It is else pushed at the next start. */
 const LAST_PUSH_MS = 3000;
@@ -31,6 +31,7 @@ export class RemoteSource implements Source {
   readonly isLiveFiles = false;
   readonly statusBranch: string;
   readonly statusRemote: StatusSync;
+  mayWrite: (() => boolean) | undefined;
   private readonly context: RemoteContext;
   private readonly objects: GitObjects;
   private readonly fetcher: Fetcher;
@@ -51,7 +52,12 @@ export class RemoteSource implements Source {
     this.context = { remote, mirror, log };
     this.objects = new GitObjects(mirror.location);
     this.fetcher = new Fetcher(this.context);
-    this.statusRemote = new StatusSync(this.context, this.closed.signal, () => this.tidy());
+    this.statusRemote = new StatusSync(
+      this.context,
+      this.closed.signal,
+      () => this.tidy(),
+      () => this.checkWriter(),
+    );
   }
 
   get statusLocation(): GitLocation | undefined {
@@ -98,6 +104,7 @@ export class RemoteSource implements Source {
       return packCommits(mirror.store, ours, Infinity);
     });
     await remote.talkToPush(signal, async (conversation) => {
+      this.checkWriter();
       if (!conversation.refs.has(ref)) await conversation.push(ref, tip, pack);
     });
   }
@@ -160,6 +167,10 @@ export class RemoteSource implements Source {
     checkFollowable(branch, this.statusBranch);
     this.branch = branch;
     return branch;
+  }
+
+  private checkWriter(): void {
+    if (this.mayWrite?.() === false) throw new NotTheWriter();
   }
 
   private tidy(): void {

@@ -33,16 +33,19 @@ const validators = new Map<Kind, ValidateFunction>();
 
 /**
  * Checks a document against its kind's schema. Where text is wanted and YAML read a number or a boolean,
- * `data` is given what the user wrote.
+ * `data` is given what the user wrote, if `mayRetype` allows.
  */
 export function checkSchema(
   kind: Kind,
   data: unknown,
   sourceOf: (path: Path) => string | undefined,
+  mayRetype: (value: unknown) => boolean = () => true,
 ): SchemaFault[] {
   const validate = getOrCreate(validators, kind, () => ajv.compile(documentSchema(kind)));
   if (validate(data)) return [];
-  const retyped = (validate.errors ?? []).filter(wantsTextForScalar);
+  const retyped = (validate.errors ?? []).filter(
+    (error) => wantsTextForScalar(error) && mayRetype(error.data),
+  );
   for (const error of retyped) {
     const path = pathOf(error);
     const written = typeof error.data === 'number' ? undefined : sourceOf(path);
@@ -165,6 +168,7 @@ function requirement(error: ErrorObject): string {
 function typeRequirement(error: ErrorObject): string {
   const types = typesOf(error);
   const wanted = `must be ${types.map((type) => TYPE_NAMES[type] ?? type).join(' or ')}.`;
+  if (wantsTextForScalar(error)) return `${wanted} Put it in quotes.`;
   if (typeof error.data !== 'string') {
     return types.includes('string')
       ? `${wanted} Text that starts with [ or { or holds ": " takes quotes.`

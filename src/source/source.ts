@@ -1,15 +1,18 @@
 import { UserError } from '../model/problem.js';
 import { isKind, type Resource } from '../model/resource.js';
 import type { GitLocation } from './git/discover.js';
+import type { KubeObjects } from './kube/objects.js';
 import type { Loader } from './loader.js';
 import type { SourceTree } from './tree.js';
 
 export const STATUS_BRANCH = 'plumbline/status';
 export const STATUS_FILE = 'status.yaml';
+/** On the status branch: a record of each Kubernetes object. */
+export const OBJECTS_FOLDER = 'Kubernetes';
 
 /** Tells our entries at the root of the status branch from those that people added. */
 export function isStatusEntry(name: string): boolean {
-  return name === STATUS_FILE || isKind(name);
+  return name === STATUS_FILE || name === OBJECTS_FOLDER || isKind(name);
 }
 
 /** Why a source cannot be read, as the reason of a condition. */
@@ -19,6 +22,13 @@ export class SourceFault extends UserError {
     message: string,
   ) {
     super(message);
+  }
+}
+
+/** `Source.mayWrite` said no. What was to be written is still owed. */
+export class NotTheWriter extends UserError {
+  constructor() {
+    super('another replica writes now.');
   }
 }
 
@@ -50,6 +60,8 @@ export interface StatusRemote {
   listener: StatusListener | undefined;
   /** Keeps the branch still while `write` commits to it. The push follows, and is not waited for. */
   commit<Result>(write: () => Promise<Result>): Promise<Result>;
+  /** Another process may have written the branch, so the next commit goes on from the remote's tip. */
+  forget(): void;
   /** Resolves once no push is under way. */
   idle(): Promise<void>;
 }
@@ -63,6 +75,8 @@ export interface Source {
   statusRemote?: StatusRemote;
   /** Set by a replica. It is asked right before each write to a remote or to Kubernetes. */
   mayWrite?: () => boolean;
+  /** The custom resources that run beside the files, with `--kube`. */
+  kube?: KubeObjects;
   /** A file can be caught half saved. */
   isLiveFiles: boolean;
   /** Rejects if the source cannot be read. That is never an empty snapshot. */

@@ -27,14 +27,16 @@ function outcomeKey(status: Recalled): string {
   ]);
 }
 
-/** `last` is what the branch said before. `changed` are the ids of the resources that differ. */
+/** `last` is what the branch said before. `changed` are the ids of the resources that differ, and `objects` those of Kubernetes. */
 export function commitMessage(
   status: Status,
   last: Recalled | undefined,
   changed: readonly string[],
+  objects: readonly string[] = [],
 ): string {
   const onlyHealth: Partial<Telling> = {
-    subject: `Health: ${describeColors(status.health)}`,
+    subject:
+      objects.length > 0 ? `Kubernetes: ${listSome(objects, 2)}` : `Health: ${describeColors(status.health)}`,
     revision: status.revision,
   };
   const isNews = !last || outcomeKey(status) !== outcomeKey(last);
@@ -45,6 +47,7 @@ export function commitMessage(
   const trailers = [
     revision && `Plumbline-Revision: ${revision}`,
     outcome && `Plumbline-Outcome: ${outcome}`,
+    objects.length > 0 && `Plumbline-Objects: ${objects.length}`,
   ];
   return `${[subject, body ?? changes, trailers.filter(Boolean).join('\n')].filter(Boolean).join('\n\n')}\n`;
 }

@@ -7,6 +7,8 @@ import { gitObject, type GitObject } from '../../source/git/object-id.js';
 import { isStatusEntry, STATUS_BRANCH, STATUS_FILE } from '../../source/source.js';
 import { Turns } from '../../source/turns.js';
 import { toYaml } from '../../source/yaml/write.js';
+import { nextRecords, recordsOnBranch, type RecordFiles } from '../objects/records.js';
+import type { ObjectsOutcome } from '../objects/verdicts.js';
 import { commitMessage } from './commit-message.js';
 import { recall, type Recalled } from './recall.js';
 import type { ResourceStatus } from './resource-status.js';
@@ -24,6 +26,13 @@ export interface StatusCommit {
   subject: string;
 }
 
+interface PublishOptions {
+  objects?: Pick<ObjectsOutcome, 'verdicts' | 'isGone'> | undefined;
+  mayWrite?: () => boolean;
+}
+
+const NO_OBJECTS = { verdicts: new Map(), isGone: () => true };
+
 function blobOf(text: string): GitObject {
   return gitObject('blob', Buffer.from(text));
 }
@@ -37,6 +46,7 @@ function resourceYaml({ kind, name, ...body }: ResourceStatus, bodies: Map<strin
 export class StatusPublisher {
   private readonly writer: BranchWriter;
   private published: Map<string, Published> | undefined;
+  private records: RecordFiles = new Map();
   private lastStatus: Recalled | undefined;
 
   constructor(
@@ -53,6 +63,7 @@ export class StatusPublisher {
   async publish(
     status: Status,
     resources: ReadonlyMap<string, ResourceStatus>,
+    { objects = NO_OBJECTS, mayWrite }: PublishOptions = {},
   ): Promise<StatusCommit | undefined> {
     // The branch itself is the memory of when each condition last moved, so a restart writes nothing new.
     const onBranch = this.published ? undefined : await this.writer.read((path) => path.endsWith('.yaml'));
@@ -85,8 +96,12 @@ export class StatusPublisher {
       if (turns.isOver) await turns.next();
     }
 
-    const message = commitMessage(status, this.lastStatus, changed);
-    const commit = await this.writer.write(files, message);
+    const next = await nextRecords(onBranch ? recordsOnBranch(onBranch) : this.records, objects);
+    for (const [path, { file }] of next.records) files.set(path, file);
+
+    const message = commitMessage(status, this.lastStatus, changed, next.changed);
+    const commit = await this.writer.write(files, message, mayWrite);
+    this.records = next.records;
     this.published = published;
     this.lastStatus = status;
     return commit === undefined ? undefined : { commit, subject: message.slice(0, message.indexOf('\n')) };

@@ -1,6 +1,7 @@
 import type { TreeEntry } from 'isomorphic-git';
 import { getOrCreate } from '../../model/objects.js';
 import { UserError } from '../../model/problem.js';
+import { NotTheWriter } from '../source.js';
 import { Turns } from '../turns.js';
 import type { GitLocation } from './discover.js';
 import { commitObject, treeObject, writeObject } from './loose-objects.js';
@@ -26,7 +27,11 @@ export class BranchWriter {
   }
 
   /** Makes our part of the branch equal `files`. Gives the new commit, or undefined if nothing differed. */
-  async write(files: ReadonlyMap<string, GitObject>, message: string): Promise<string | undefined> {
+  async write(
+    files: ReadonlyMap<string, GitObject>,
+    message: string,
+    mayWrite = (): boolean => true,
+  ): Promise<string | undefined> {
     const { objects, ref } = this;
     try {
       for (let attempt = 0; attempt < ATTEMPTS; attempt += 1) {
@@ -38,6 +43,7 @@ export class BranchWriter {
           throw new UserError(`${ref} is checked out. Switch away from it, or check it out with --detach.`);
         }
         const commit = writeObject(objects.location, commitObject(tree, tip, message));
+        if (!mayWrite()) throw new NotTheWriter();
         if (await swapRef(objects.location, ref, tip, commit)) return commit;
       }
       throw new UserError(`${ref} kept moving while it was written. Is another controller writing to it?`);

@@ -13,6 +13,7 @@ const TIMEOUT_MS = 30_000;
 const CONFIG_LIFE_MS = 60_000;
 const LARGEST_ANSWER_BYTES = 256 * 1024 * 1024;
 const LONGEST_MESSAGE = 500;
+const TEXT_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** Its message is safe to show. */
 export class KubeError extends UserError {
@@ -33,6 +34,8 @@ export interface KubeRequest {
   signal?: AbortSignal;
   /** For the whole exchange. By default 30 s. */
   timeoutMs?: number;
+  /** For a stream: the server has taken the request. */
+  onOpen?: () => void;
 }
 
 export interface KubeApi {
@@ -82,6 +85,7 @@ class Client implements KubeApi {
     const { signal, end } = deadlineOf(options);
     try {
       const response = await this.send('GET', path, { signal });
+      options.onOpen?.();
       let rest = '';
       for await (const piece of response.setEncoding('utf8') as AsyncIterable<string>) {
         const lines = piece.split('\n');
@@ -202,9 +206,15 @@ function tooLarge(): KubeError {
   );
 }
 
+/** As in git, an integer past 2^53 is text. Past 2^63, Kubernetes has already rounded it. */
+function keepDigits(token: string): string {
+  const isLong = /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+  return isLong && BigInt.asIntN(64, BigInt(token)) === BigInt(token) ? `"${token}"` : token;
+}
+
 function parseAnswer(text: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(/[:,[]-?\d{16}/.test(text) ? text.replace(TEXT_OR_NUMBER, keepDigits) : text);
   } catch {
     throw new KubeError(undefined, 'an answer of Kubernetes is not JSON. Check "server" in the kubeconfig.');
   }

@@ -1,5 +1,5 @@
 import { Backoff } from '../../model/backoff.js';
-import type { StatusListener, StatusRemote } from '../source.js';
+import { NotTheWriter, type StatusListener, type StatusRemote } from '../source.js';
 import { REMOTE_WAITS } from './fault.js';
 import { hasReason, RemoteFault } from './faults.js';
 import { Fetcher, type RemoteContext } from './fetcher.js';
@@ -21,19 +21,31 @@ export class StatusSync implements StatusRemote {
   private retry: NodeJS.Timeout | undefined;
   private isWanted = false;
   private hasRemoteMoved = false;
+  private isOvertaken = false;
 
   constructor(
     private readonly context: RemoteContext,
     private readonly stop: AbortSignal,
     private readonly tidy: () => void,
+    /** Throws `NotTheWriter`. */
+    private readonly checkWriter: () => void,
   ) {
     this.fetcher = new Fetcher(context);
   }
 
   async commit<Result>(write: () => Promise<Result>): Promise<Result> {
+    if (this.isOvertaken) {
+      // If the remote is away, the commit is made here and moved onto its tip later.
+      await this.catchUp().catch((error: unknown) => this.listener?.onFailure(error));
+      this.isOvertaken = false;
+    }
     const result = await this.context.mirror.writing.hold(write);
     this.request();
     return result;
+  }
+
+  forget(): void {
+    this.isOvertaken = true;
   }
 
   async idle(): Promise<void> {
@@ -71,7 +83,9 @@ export class StatusSync implements StatusRemote {
       const theirs = store.ancestry(tip);
       await mirror.writing.hold(async () => {
         const ours = store.chain(await mirror.readRef(statusRef), (id) => id === previous || theirs.has(id));
-        await mirror.setRef(statusRef, await rebuildOn(mirror, tip, ours));
+        // After another writer's commits, ours from before would tell old news as new.
+        const kept = this.isOvertaken ? [] : ours;
+        await mirror.setRef(statusRef, await rebuildOn(mirror, tip, kept));
         await mirror.setRef(pushedRef, tip);
         mirror.countTurnover(ours.length);
       });
@@ -104,7 +118,7 @@ export class StatusSync implements StatusRemote {
     } catch (error) {
       this.backoff.fail();
       this.isWanted = true;
-      this.listener?.onFailure(error);
+      if (!(error instanceof NotTheWriter)) this.listener?.onFailure(error);
     }
     this.tidy();
   }
@@ -113,6 +127,7 @@ export class StatusSync implements StatusRemote {
     const { mirror, remote } = this.context;
     const [local, pushed] = [await mirror.readRef(mirror.statusRef), await mirror.readRef(mirror.pushedRef)];
     if (local === pushed && !this.hasRemoteMoved) return;
+    this.checkWriter();
     this.hasRemoteMoved = false;
     let tip = await this.catchUp();
     for (let race = 0; race < MOST_RACES; race += 1) {
@@ -148,6 +163,7 @@ export class StatusSync implements StatusRemote {
       const to = pending.splice(0, count).at(-1)?.id ?? '';
       const hasArrived = await remote.talkToPush(this.stop, async (conversation) => {
         if (conversation.refs.get(statusRef) !== from) return false;
+        this.checkWriter();
         await conversation.push(statusRef, to, pack);
         return true;
       });
