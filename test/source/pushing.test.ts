@@ -157,3 +157,28 @@ it('shares a new branch, and leaves one that the remote has', async () => {
   await source.share('plumbline/revert-1');
   expect(repo.git('rev-parse', 'plumbline/revert-1')).toBe(edited);
 });
+
+it('pushes nothing once deposed, and later goes on from the commits of the writer in between', async () => {
+  const { repo, forge, source, look, report, push, pushes } = await world();
+  // It is deposed between its commit and its push.
+  forge.intercept = ({ url }) => {
+    if (url.endsWith('?service=git-receive-pack')) source.mayWrite = () => false;
+  };
+  await report('Stale');
+  await push();
+  expect([subjects(repo), pushes.fault]).toEqual([['One'], undefined]);
+
+  forge.intercept = undefined;
+  const other = follow(forge.url);
+  await other.look();
+  await other.report('Two');
+  await other.push();
+
+  source.statusRemote.forget();
+  source.mayWrite = () => true;
+  await look();
+  expect(await report('The same', 'Two')).toBeUndefined();
+  await report('Three');
+  await push();
+  expect(subjects(repo)).toEqual(['Three', 'Two', 'One']);
+});
