@@ -23,6 +23,7 @@ const layers = [
   'reports',
   'backup',
   'server',
+  'cluster',
   'lab',
   'cli',
 ];

@@ -1,5 +1,6 @@
 import type { Database } from 'better-sqlite3';
 import { durationMs } from '../model/duration.js';
+import { messageOf } from '../model/problem.js';
 import { openFile } from '../store/database.js';
 import { Attempts, networkOf, type Allowance } from './attempts.js';
 import type { KnownCaller } from './caller.js';
@@ -22,6 +23,10 @@ export interface SignIn {
   address: string;
   /** The key that an earlier sign-in left in this browser. */
   browser: string | undefined;
+}
+
+export function openAccounts(stateFolder: string, firstToken: string, log: { error: (message: string) => void }): Accounts {
+  return new Accounts(stateFolder, firstToken, (error) => log.error(`a session cannot be saved: ${messageOf(error)}`));
 }
 
 /** Users, tokens and sessions. All are held in memory too, so that no request waits for the disk to be let in. */
@@ -87,6 +92,16 @@ export class Accounts {
     if (this.users.find(name) !== account)
       throw new Refusal(409, 'the user was changed meanwhile. Try again.');
     return this.users.set(name, name, {}, passwordHash);
+  }
+
+  /** Moves with each write. */
+  get version(): number {
+    return Number(this.database.prepare('SELECT total_changes()').pluck().get());
+  }
+
+  /** The bytes of its file. */
+  serialize(): Buffer {
+    return this.database.serialize();
   }
 
   close(): void {

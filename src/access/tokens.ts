@@ -11,7 +11,7 @@ import { Refusal } from './refusal.js';
 /** By this, a scanner for secrets can tell a token. */
 const PREFIX = 'plumbline_';
 const FIRST_NAME = 'admin';
-const FIRST_CALLER: KnownCaller = {
+export const FIRST_CALLER: KnownCaller = {
   kind: 'token',
   name: nameOf(FIRST_NAME),
   role: 'admin',

@@ -6,7 +6,7 @@ import type { Courier } from './courier.js';
 import { Dispatcher, type DispatcherContext } from './dispatcher.js';
 import { Folding, type LiveRules } from './folding.js';
 import { inTurns } from '../source/turns.js';
-import { AlarmStore } from './store.js';
+import { storedEvents, storedEventsOf, type AlarmStore, type OpenedAlarms } from './storage.js';
 import { Writer, type WriterContext } from './writer.js';
 
 const KEEP_MS = 90 * 86_400_000;
@@ -17,13 +17,13 @@ const MOST_EVENTS_SHOWN = 500;
 
 export interface AlarmsContext
   extends
-    Pick<DispatcherContext, 'openSender' | 'onAttempt' | 'onDrop'>,
+    Pick<DispatcherContext, 'openSender' | 'onAttempt' | 'onDrop' | 'maySend'>,
+    OpenedAlarms,
     Pick<WriterContext, 'beforeWrite' | 'onLostEvent'> {
-  folder: string;
   rules: LiveRules;
 }
 
-/** The alarms of a state folder, and their notifications. Faults go into `book`, and `dispatch` does the rest. */
+/** The alarms of a network, and their notifications. Faults go into `book`, and `dispatch` does the rest. */
 export class Alarms {
   readonly book: AlarmBook;
   private readonly store: AlarmStore;
@@ -33,10 +33,9 @@ export class Alarms {
   private prunedAt = performance.now();
 
   constructor(context: AlarmsContext) {
-    const store = new AlarmStore(context.folder);
-    const outboxes = store.outboxes();
-    const writer = new Writer({ ...context, store, outboxes: () => outboxes });
-    const book = new AlarmBook(store.alarms(), writer);
+    const { store, outboxes } = context;
+    const writer = new Writer({ ...context, outboxes: () => outboxes });
+    const book = new AlarmBook(context.alarms, writer);
     const folding = new Folding(book, context.rules);
     this.store = store;
     this.writer = writer;
@@ -73,22 +72,24 @@ export class Alarms {
     return alarm.cause && this.folding.causesOf(alarm).at(-1);
   }
 
-  /** Its latest steps, oldest first. */
-  eventsOf(id: string): AlarmEvent[] {
-    const stored = this.store.eventsOf(id, MOST_EVENTS_SHOWN);
+  /** Its latest steps, oldest first. While the store fails, those that it lacks are all that is known. */
+  async eventsOf(id: string): Promise<AlarmEvent[]> {
+    // First, since a write may end while the store is read.
+    const unwritten = this.writer.unwrittenEvents.filter((event) => event.alarm === id);
+    const stored = await storedEventsOf(this.store, id, MOST_EVENTS_SHOWN).catch(() => []);
     const lastId = stored.at(-1)?.id ?? 0;
-    const unwritten = this.writer.unwrittenEvents.filter((event) => event.alarm === id && event.id > lastId);
-    return [...stored, ...unwritten.slice(-MOST_EVENTS_SHOWN)];
+    return [...stored, ...unwritten.filter((event) => event.id > lastId).slice(-MOST_EVENTS_SHOWN)];
   }
 
   /** Oldest first. Other work may come between its steps. */
-  *eventsBetween(from: number, to: number): Generator<AlarmEvent> {
+  async *eventsBetween(from: number, to: number): AsyncGenerator<AlarmEvent> {
+    const unwritten = this.writer.unwrittenEvents.filter(({ time }) => time >= from && time <= to);
     let lastId = 0;
-    for (const event of this.store.eventsBetween(from, to)) {
+    for await (const event of storedEvents(this.store, from, to)) {
       lastId = event.id;
       yield event;
     }
-    yield* this.writer.unwrittenEvents.filter(({ id, time }) => id > lastId && time >= from && time <= to);
+    yield* unwritten.filter(({ id }) => id > lastId);
   }
 
   /** Resolves once all changes so far are on the disk, or have failed to get there. */

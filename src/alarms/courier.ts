@@ -14,6 +14,8 @@ export interface CourierContext {
   openSender: (destination: Destination) => Promise<Sender>;
   /** Resolves once the outbox is on the disk. */
   flush: () => Promise<void>;
+  /** For a leader: whether no other can have taken its place. */
+  maySend?: (() => boolean) | undefined;
   itemOf: (alarm: string) => AlarmItem | undefined;
   /** `failure` is undefined for an attempt that went through. */
   onAttempt: (destination: string, failure: string | undefined, isNews: boolean) => void;
@@ -67,6 +69,10 @@ export class Courier {
     await this.closeSender();
   }
 
+  private get isOnDuty(): boolean {
+    return !this.isStopped && (this.context.maySend?.() ?? true);
+  }
+
   private async deliverAll(): Promise<void> {
     while (this.mayAttempt(Date.now())) {
       const { outbox } = this;
@@ -80,7 +86,7 @@ export class Courier {
   private mayAttempt(now: number): boolean {
     const waitMs = this.nextAttemptAt - now;
     // A longer wait than any that is set means that the clock was set back.
-    return !this.isStopped && (waitMs <= 0 || waitMs > LONGEST_RETRY_AFTER_MS);
+    return this.isOnDuty && (waitMs <= 0 || waitMs > LONGEST_RETRY_AFTER_MS);
   }
 
   private sealNext(now: number): Sealed | undefined {
@@ -129,7 +135,7 @@ export class Courier {
   private async attempt(
     send: (sender: Sender, signal: AbortSignal) => Promise<void>,
   ): Promise<DeliveryError | undefined> {
-    if (this.isStopped) return new DeliveryError('the controller is stopping');
+    if (!this.isOnDuty) return new DeliveryError('the controller is stopping');
     const stopper = (this.attemptStopper = new AbortController());
     const timeout = new DeliveryError(`no answer in ${ATTEMPT_MS / 1000}s`);
     const timer = setTimeout(() => stopper.abort(timeout), ATTEMPT_MS);

@@ -9,7 +9,7 @@ import { MOST_QUEUED, Outbox, type OutboxContext } from './outbox.js';
 import { emptyOutbox, sizeOf, type OutboxState } from './outbox-state.js';
 import type { Writer } from './writer.js';
 
-export interface DispatcherContext extends Pick<CourierContext, 'openSender' | 'onAttempt'> {
+export interface DispatcherContext extends Pick<CourierContext, 'openSender' | 'onAttempt' | 'maySend'> {
   book: AlarmBook;
   folding: Folding;
   writer: Writer;

@@ -5,13 +5,14 @@ import type { Alarm } from './alarm.js';
 import type { Journal } from './book.js';
 import { addEvent, replaceOutboxes, saveAlarm, type Command, type NumberedEvent } from './commands.js';
 import type { OutboxState } from './outbox-state.js';
-import type { AlarmStore } from './store.js';
+import type { AlarmStore } from './storage.js';
 
 const MOST_UNWRITTEN_EVENTS = 100_000;
 const RETRY_EVERY_MS = 2000;
 
 export interface WriterContext {
   store: AlarmStore;
+  lastEventId: number;
   outboxes: () => Iterable<[string, OutboxState]>;
   /** Told before alarms are written. */
   beforeWrite: () => void;
@@ -37,7 +38,7 @@ export class Writer implements Journal {
   );
 
   constructor(private readonly context: WriterContext) {
-    this.lastEventId = context.store.lastEventId;
+    this.lastEventId = context.lastEventId;
   }
 
   putAlarm(alarm: Alarm): void {

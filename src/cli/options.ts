@@ -13,9 +13,10 @@ export function parseInterval(text: string): number {
   throw new InvalidArgumentError('Write a duration from 10ms to 1w, such as 30s.');
 }
 
-function parseAddress(text: string): Address {
-  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:]+)):(\d{1,5})$/.exec(text) ?? [];
-  const host = bracketed ?? plain;
+export function parseAddress(text: string): Address {
+  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^[\]]+)):(\d{1,5})$/.exec(text) ?? [];
+  // Kubernetes gives a pod's IPv6 address without brackets.
+  const host = bracketed ?? (plain?.includes(':') && isIP(plain) === 0 ? undefined : plain);
   if (host !== undefined && Number(port) <= 65535) return { host, port: Number(port) };
   throw new InvalidArgumentError('Write HOST:PORT, such as 127.0.0.1:8470 or [::1]:8470.');
 }

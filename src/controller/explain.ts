@@ -23,7 +23,6 @@ import type { GitLocation } from '../source/git/discover.js';
 import { GitObjects } from '../source/git/objects.js';
 import type { Controller } from './controller.js';
 import type { LiveInstance } from './live-instance.js';
-import { silenceOf } from './status/resource-status.js';
 
 const MOST_STATUSES = 200;
 const MOST_ELEMENTS = 50;
@@ -31,9 +30,12 @@ const MOST_ELEMENTS = 50;
 type Cite = (place: Place) => Citation;
 type Cause = NonNullable<ExplainedStatus['cause']>;
 
+/** With the ids of the commits that it cites, since only the leader of replicas reads git. */
+export type Explained = Omit<Explanation, 'commits'> & { cited: Set<string> };
+
 /** `name` is a device, or else a network group. Call it only while no revision is being applied. */
-export async function explain(controller: Controller, name: string, caller: Caller): Promise<Explanation> {
-  const { monitor, rollouts, store, source } = controller;
+export function explain(controller: Controller, name: string, caller: Caller): Explained {
+  const { monitor, rollouts, store } = controller;
   const { desired, resource, device } = findSubject(monitor.desired, name, caller);
   const candidate = desired === monitor.desired ? undefined : rollouts.candidate;
   const revision = candidate?.revision ?? store.applied.revision ?? '';
@@ -60,8 +62,7 @@ export async function explain(controller: Controller, name: string, caller: Call
     at: cite({ resource, path: [], within: 'key' }),
     instances: running.map((live) => explainInstance(live, new Origins(desired, live.unit), cite, caller)),
     suspended: groups.flatMap(([group, { suspended }]) => suspended.map((instance) => ({ group, instance }))),
-    // The subject of a commit may tell of any group.
-    commits: caller.groups ? {} : await describeCommits(source.statusLocation, cited),
+    cited,
   };
 }
 
@@ -112,7 +113,7 @@ function explainInstance(
     variables: Object.fromEntries(variables),
     sensors: unit.program.feeds.map((_feed, feed) => explainSensor(unit, feed, origins, cite, caller)),
     health: live.tally.total,
-    note: live.warning ?? silenceOf(live),
+    note: live.warning ?? live.silence,
     statuses: explainStatuses(live, origins, cite),
   };
 }
@@ -210,7 +211,7 @@ function valuesOf(
 }
 
 /** A revision of saved files is no commit, and an old one may have left a mirror. */
-async function describeCommits(
+export async function describeCommits(
   location: GitLocation | undefined,
   ids: Iterable<string>,
 ): Promise<Explanation['commits']> {

@@ -11,8 +11,8 @@ import {
 } from '../model/health.js';
 import { getOrCreate } from '../model/objects.js';
 import { compareText } from '../model/text.js';
+import type { InstanceView } from './instance-view.js';
 import type { LiveInstance } from './live-instance.js';
-import type { Monitor } from './monitor.js';
 
 /** The instance, and the status within it, that a page starts at. Statuses may come and go between pages. */
 export type HealthCursor = [string, string];
@@ -26,17 +26,28 @@ export interface HealthQuery extends Partial<InstanceName> {
   cursor?: HealthCursor;
 }
 
+export interface HealthPage {
+  items: HealthItem[];
+  next: HealthCursor | undefined;
+}
+
+/** An instance, as far as a list of statuses needs it. */
+export type Listed = Pick<LiveInstance, 'unit' | 'tally' | 'warning' | 'statuses'>;
+
+export interface Listing {
+  instances: ReadonlyMap<string, Listed>;
+  /** Sorted. */
+  instanceIds(): readonly string[];
+}
+
 const NAME_PARTS = ['group', 'instance', 'device', 'rule'] as const;
 
 /** One page of statuses, by device, group, instance, rule, keys and trigger. */
-export function queryHealth(
-  monitor: Monitor,
-  query: HealthQuery,
-): { items: HealthItem[]; next: HealthCursor | undefined } {
+export function queryHealth(listing: Listing, query: HealthQuery): HealthPage {
   const [firstId, firstPlace] = query.cursor ?? ['', ''];
   const items: HealthItem[] = [];
-  for (const id of monitor.instanceIds()) {
-    const live = id < firstId ? undefined : monitor.instances.get(id);
+  for (const id of listing.instanceIds()) {
+    const live = id < firstId ? undefined : listing.instances.get(id);
     if (!live || !isWanted(live, query)) continue;
     for (const { place, status } of statusesOf(live, query)) {
       if (id === firstId && place < firstPlace) continue;
@@ -47,15 +58,19 @@ export function queryHealth(
   return { items, next: undefined };
 }
 
-export function totalColors(instances: Iterable<LiveInstance>): ColorCounts {
+export function cursorOf(item: HealthItem): HealthCursor {
+  return [`${item.device} ${item.group} ${item.instance} ${item.rule}`, placeOf(item)];
+}
+
+export function totalColors(instances: Iterable<InstanceView>): ColorCounts {
   const total = noColors();
   for (const live of instances) addColors(total, live.tally.total);
   return total;
 }
 
 /** A condition only while it is true. It names the first instance. */
-export function observeLimits(instances: Iterable<LiveInstance>): Observation[] {
-  let first: LiveInstance | undefined;
+export function observeLimits(instances: Iterable<InstanceView>): Observation[] {
+  let first: InstanceView | undefined;
   for (const live of instances) {
     if (live.passedLimit !== undefined && (!first || live.unit.id < first.unit.id)) first = live;
   }
@@ -64,13 +79,13 @@ export function observeLimits(instances: Iterable<LiveInstance>): Observation[] 
   return [{ type: 'LimitExceeded', status: 'True', reason: 'DataDropped', message }];
 }
 
-export function totalColorsByGroup(instances: Iterable<LiveInstance>): Map<string, ColorCounts> {
+export function totalColorsByGroup(instances: Iterable<InstanceView>): Map<string, ColorCounts> {
   const totals = new Map<string, ColorCounts>();
   for (const live of instances) addColors(getOrCreate(totals, live.unit.group, noColors), live.tally.total);
   return totals;
 }
 
-function isWanted(live: LiveInstance, query: HealthQuery): boolean {
+function isWanted(live: Listed, query: HealthQuery): boolean {
   const { unit } = live;
   if (query.groups && !query.groups.has(unit.group)) return false;
   if (NAME_PARTS.some((part) => query[part] !== undefined && query[part] !== unit[part])) return false;
@@ -79,7 +94,7 @@ function isWanted(live: LiveInstance, query: HealthQuery): boolean {
 }
 
 function statusesOf(
-  live: LiveInstance,
+  live: Listed,
   { color, trigger }: HealthQuery,
 ): { place: string; status: RowStatus }[] {
   return (
@@ -88,13 +103,17 @@ function statusesOf(
       .filter((status) => color === undefined || status.color === color)
       // A status about the whole instance stands for each of its triggers.
       .filter((status) => trigger === undefined || status.trigger === trigger || status.trigger === '')
-      .map((status) => ({ place: JSON.stringify([Object.values(status.keys), status.trigger]), status }))
+      .map((status) => ({ place: placeOf(status), status }))
       .sort((left, right) => compareText(left.place, right.place))
   );
 }
 
+function placeOf({ keys, trigger }: Pick<RowStatus, 'keys' | 'trigger'>): string {
+  return JSON.stringify([Object.values(keys), trigger]);
+}
+
 function itemOf(
-  { unit, warning }: LiveInstance,
+  { unit, warning }: Listed,
   { trigger, keys, color, message, since }: RowStatus,
 ): HealthItem {
   const { group, instance, device, rule } = unit;

@@ -11,6 +11,7 @@ import type { CollectorsContext } from './collectors.js';
 import type { InstanceLog } from './instance-log.js';
 import { LiveInstance } from './live-instance.js';
 import type { Recorder } from './recorder.js';
+import type { Share } from './share.js';
 import { expiryOf, WarmUp } from './warm-up.js';
 
 const RELINK_EVERY_MS = 1000;
@@ -30,7 +31,10 @@ export interface InstancesContext extends CollectorsContext {
 /** The running instances: starts them, joins those that read others, and gives them Python. */
 export class Instances {
   readonly byId = new Map<string, LiveInstance>();
+  /** All but the shadows. */
+  readonly own = new Map<string, LiveInstance>();
   readonly actions: Actions;
+  private shadows: Share['shadows'] = new Set();
   private readerIds: string[] = [];
   private sortedIds: string[] | undefined;
   private readonly python: PythonRunner | undefined;
@@ -49,7 +53,7 @@ export class Instances {
   }
 
   get ids(): readonly string[] {
-    return (this.sortedIds ??= [...this.byId.keys()].sort());
+    return (this.sortedIds ??= [...this.own.keys()].sort());
   }
 
   /** Those that read others, each after what it reads. */
@@ -58,12 +62,14 @@ export class Instances {
   }
 
   /** Touches only those whose hash has moved. `warm` must follow. */
-  async replace(desired: Desired): Promise<void> {
+  async replace({ desired, shadows }: Share): Promise<void> {
+    this.shadows = shadows;
     for (const [id, live] of this.byId) {
-      if (desired.instances.has(id)) continue;
-      this.retire(live);
-      this.byId.delete(id);
-      this.sortedIds = undefined;
+      if (!desired.instances.has(id)) {
+        this.retire(live);
+        this.byId.delete(id);
+      }
+      this.file(id);
     }
     const depthOf = ({ rule }: InstanceUnit): number => desired.depths.get(rule) ?? 0;
     const readers = [...desired.links.keys()].flatMap((id) => desired.instances.get(id) ?? []);
@@ -213,9 +219,17 @@ export class Instances {
     live.engine.work.after(() => this.connect(live));
     const predecessor = this.byId.get(unit.id);
     if (predecessor) this.retire(predecessor);
-    else this.sortedIds = undefined;
     this.byId.set(unit.id, live);
+    this.file(unit.id);
     this.instanceLog.started(unit);
+  }
+
+  /** A shadow whose device comes to this replica runs on, with its windows. */
+  private file(id: string): void {
+    const live = this.shadows.has(id) ? undefined : this.byId.get(id);
+    if (this.own.has(id) !== (live !== undefined)) this.sortedIds = undefined;
+    if (live) this.own.set(id, live);
+    else this.own.delete(id);
   }
 
   private relink(desired: Desired): void {
@@ -229,7 +243,9 @@ export class Instances {
     const { engine } = live;
     const { sampler } = engine;
     sampler.notNumbers = 0;
+    const isOwn = (): boolean => !this.shadows.has(live.unit.id);
     engine.onRecord = (rows, time) => {
+      if (!isOwn()) return;
       if (sampler.notNumbers > 0)
         this.context.metrics.dropped.inc({ cause: 'not_a_number' }, sampler.notNumbers);
       sampler.notNumbers = 0;
@@ -237,7 +253,9 @@ export class Instances {
       this.recorder.recordFields(live.unit, time, rows);
     };
     if (engine.program.hasActions)
-      sampler.referee.onAction = (request) => this.actions.request(live, request);
+      sampler.referee.onAction = (request) => {
+        if (isOwn()) this.actions.request(live, request);
+      };
   }
 
   private link({ unit, engine }: LiveInstance, { links }: Desired): void {

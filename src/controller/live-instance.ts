@@ -6,6 +6,7 @@ import type { Batch } from '../model/rows.js';
 import { GRACE_PERIODS, type FeedState } from '../rules/feed-state.js';
 import { RuleInstance, type Arrival } from '../rules/instance.js';
 import { countsByTrigger, statusesOf, succeed } from '../rules/statuses.js';
+import type { InstanceView, Tally } from './instance-view.js';
 import type { SensorNote } from './sensor-notes.js';
 import { Unconfirmed } from './unconfirmed.js';
 import { expiryOf, rest } from './warm-up.js';
@@ -22,13 +23,16 @@ const LONGEST_CLOCK_LAG_MS = 5000;
 const MOST_WAITING_POLLS = 3;
 const MOST_WAITING_EVENTS = 1000;
 
-export interface Tally {
-  total: ColorCounts;
-  byTrigger: ReadonlyMap<string, ColorCounts>;
+const NO_ROWS = 'no rows: the table is empty or hidden, or "where" drops them all';
+const NO_EVENTS = 'no rows: no event that it keeps has come lately';
+const PAUSED = 'paused: its schedule is off';
+
+export function lagMsOf({ program }: InstanceUnit): number {
+  return Math.min(LONGEST_CLOCK_LAG_MS, program.periodMs ?? 0);
 }
 
 /** A rule instance on the real clock. */
-export class LiveInstance {
+export class LiveInstance implements InstanceView {
   readonly engine: RuleInstance;
   /** The `version` that the store holds. */
   savedVersion = -1;
@@ -89,7 +93,22 @@ export class LiveInstance {
     );
   }
 
-  /** The limit to which it is losing data. */
+  /** Why it has no status, though its sensors do not fail. */
+  get silence(): string | undefined {
+    const { isPaused, isEmpty, program } = this.engine;
+    if (isPaused) return PAUSED;
+    if (!isEmpty) return undefined;
+    return program.takesEvents ? NO_EVENTS : NO_ROWS;
+  }
+
+  get notes(): string[] {
+    return [this.engine.failure, this.warning, this.silence].filter((note) => note !== undefined);
+  }
+
+  get failingIds(): string[] {
+    return this.failingSensors().map(({ subscription }) => subscription.id);
+  }
+
   get passedLimit(): string | undefined {
     const note = this.sensorNotes && [...this.sensorNotes.values()].find(({ isLimit }) => isLimit);
     return this.engine.overflow?.reason ?? note?.message;
@@ -108,7 +127,7 @@ export class LiveInstance {
   }
 
   get lagMs(): number {
-    return Math.min(LONGEST_CLOCK_LAG_MS, this.unit.program.periodMs ?? 0);
+    return lagMsOf(this.unit);
   }
 
   get unconfirmedStatuses(): RowStatus[] {
@@ -119,7 +138,11 @@ export class LiveInstance {
     return statusesOf(this.engine).concat(this.unconfirmedStatuses);
   }
 
-  /** Its red and yellow statuses. */
+  notGreen(): RowStatus[] {
+    const { red, yellow, gray } = this.tally.total;
+    return red + yellow + gray === 0 ? [] : this.statuses().filter(({ color }) => color !== 'green');
+  }
+
   faults(): RowStatus[] {
     const { red, yellow } = this.tally.total;
     return red + yellow === 0 ? [] : this.statuses().filter(({ color }) => isFault(color));

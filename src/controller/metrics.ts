@@ -5,7 +5,6 @@ import { SEVERITIES, type Severity } from '../model/alarm.js';
 import { getOrCreate } from '../model/objects.js';
 import { totalColorsByGroup } from './health-query.js';
 import type { Monitor } from './monitor.js';
-import type { Outcome } from './outcome.js';
 
 /** What `/metrics` serves. */
 export class Metrics {
@@ -36,6 +35,8 @@ export class Metrics {
     'destination',
     'outcome',
   ]);
+  readonly webhooks = this.counter('webhooks_total', 'Webhooks, accepted or refused.', ['outcome']);
+  readonly leader = this.gauge('leader', 'Whether this process steers: it runs alone, or leads the replicas.', []);
   readonly alarms = this.gauge('alarms', 'Alarms that are not closed.', ['state', 'severity']);
   readonly outbox = this.gauge('outbox_notices', 'Notices that wait to be delivered.', ['destination']);
   readonly published = this.counter('published_total', 'Records that Kafka took.', ['destination', 'kind']);
@@ -50,14 +51,16 @@ export class Metrics {
   readonly statuses = this.gauge('statuses', 'Statuses by group and colour.', ['group', 'color']);
 
   /** Sets the gauges, and gives all in Prometheus's format. */
-  text(monitor: Monitor, alarms: Alarms, outcome: Outcome, lastPassAt = 0): Promise<string> {
-    this.countAlarms(alarms);
+  text(monitor: Monitor, alarms: Alarms | undefined, isReady: boolean, lastPassAt = 0): Promise<string> {
+    this.alarms.reset();
+    this.outbox.reset();
+    if (alarms) this.countAlarms(alarms);
     this.statuses.reset();
     for (const [group, counts] of totalColorsByGroup(monitor.instances.values())) {
       for (const [color, count] of Object.entries(counts)) this.statuses.set({ group, color }, count);
     }
-    this.ready.set(Number(outcome.state === 'ready'));
-    this.subscriptions.set(monitor.desired.subscriptions.size);
+    this.ready.set(Number(isReady));
+    this.subscriptions.set(monitor.share.desired.subscriptions.size - monitor.share.away.size);
     this.instances.set(monitor.instances.size);
     this.lastPass.set(lastPassAt / 1000);
     return this.registry.metrics();
@@ -75,7 +78,6 @@ export class Metrics {
     for (const [state, bySeverity] of counts) {
       for (const severity of SEVERITIES) this.alarms.set({ state, severity }, bySeverity[severity]);
     }
-    this.outbox.reset();
     for (const { outbox } of couriers) this.outbox.set({ destination: outbox.name }, outbox.size);
   }
 

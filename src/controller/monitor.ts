@@ -13,9 +13,11 @@ import { Turns } from '../source/turns.js';
 import { Collectors } from './collectors.js';
 import { InstanceLog } from './instance-log.js';
 import { Instances, type InstancesContext } from './instances.js';
+import type { InstanceView } from './instance-view.js';
 import type { LiveInstance } from './live-instance.js';
 import { openPublisher } from './publishing.js';
 import { Recorder } from './recorder.js';
+import { wholeShare, type Share } from './share.js';
 
 /** Subscriptions that start together take their first polls this far apart. */
 const START_SPACING_MS = 4;
@@ -23,7 +25,15 @@ const ROWS_SAVED_AT_ONCE = 200;
 
 /** The live state: collectors that feed rule instances. */
 export class Monitor {
+  /** Of the whole network. */
   desired: Desired = NOTHING_DESIRED;
+  share = wholeShare(NOTHING_DESIRED);
+  /** Set by a replica. */
+  shareOf: (desired: Desired) => Share = wholeShare;
+  /** Set by a leader: the instances of all replicas. */
+  overview: { readonly views: ReadonlyMap<string, InstanceView>; hasNews: boolean } | undefined;
+  /** Told of each batch of a subscription that is this process's own. */
+  onBatch: ((unit: SubscriptionUnit, batch: Batch) => void) | undefined;
   /** The latest `apply` has not come to its end. */
   isHalfApplied = false;
   /** Resolves once the collectors of the latest `apply` have started. */
@@ -31,7 +41,7 @@ export class Monitor {
   readonly recorder: Recorder;
   readonly publisher: Publisher;
   private readonly running: Instances;
-  private readonly collectors: Collectors;
+  readonly collectors: Collectors;
   private readonly instanceLog: InstanceLog;
   /** The subscriptions that only instances with a schedule use. */
   private scheduled: SubscriptionUnit[] = [];
@@ -50,7 +60,12 @@ export class Monitor {
   }
 
   get instances(): ReadonlyMap<string, LiveInstance> {
-    return this.running.byId;
+    return this.running.own;
+  }
+
+  /** Of the whole network, as far as this process knows it. */
+  get views(): ReadonlyMap<string, InstanceView> {
+    return this.overview?.views ?? this.instances;
   }
 
   get station(): Station {
@@ -66,7 +81,7 @@ export class Monitor {
   get waiting(): number {
     if (this.context.once) return this.collectors.count;
     let waiting = 0;
-    for (const live of this.instances.values()) waiting += Number(live.isWaiting);
+    for (const live of this.views.values()) waiting += Number(live.isWaiting);
     return waiting;
   }
 
@@ -77,10 +92,11 @@ export class Monitor {
   /** Touches only the units whose hash has moved. Not for concurrent use. */
   async apply(desired: Desired): Promise<void> {
     this.isHalfApplied = true;
-    const started = this.start(desired);
+    const share = this.shareOf(desired);
+    const started = this.start(desired, share);
     this.collecting = started.catch(() => undefined);
     await started;
-    await this.running.warm(desired);
+    await this.running.warm(share.desired);
     this.isHalfApplied = false;
   }
 
@@ -115,10 +131,11 @@ export class Monitor {
   *ticking(now: number): Generator<void, boolean> {
     if (!this.context.once) yield* this.advance(now);
     for (const [id, note] of this.collectors.notes.review(now)) {
-      for (const unit of this.desired.subscriptions.get(id)?.instances ?? [])
+      for (const unit of this.share.desired.subscriptions.get(id)?.instances ?? [])
         this.instances.get(unit.id)?.noteSensor(id, note);
     }
-    let hasChanged = false;
+    let hasChanged = this.overview?.hasNews ?? false;
+    if (this.overview) this.overview.hasNews = false;
     for (const live of this.instances.values()) {
       if (live.seenVersion === live.version) continue;
       live.seenVersion = live.version;
@@ -159,20 +176,23 @@ export class Monitor {
     this.running.stop();
   }
 
-  private async start(desired: Desired): Promise<void> {
+  private async start(whole: Desired, share: Share): Promise<void> {
+    const { desired } = share;
     this.station.inbox.flushEvents();
-    const subscriptions = diffByHash(this.desired.subscriptions, desired.subscriptions);
+    const subscriptions = diffByHash(this.share.desired.subscriptions, desired.subscriptions);
     const changed = subscriptions.changed.map(({ after }) => after);
     for (const { id } of [...subscriptions.removed, ...changed]) this.collectors.stop(id);
     const wasScheduled = this.scheduled.splice(0).flatMap(({ id }) => desired.subscriptions.get(id) ?? []);
-    this.desired = desired;
-    if (!this.context.once) this.publisher.apply(desired);
+    const wasAway = this.share.away;
+    this.desired = whole;
+    this.share = share;
+    if (!this.context.once) this.publisher.apply(whole);
     this.instanceLog.setGroups(desired.groups);
-    await this.running.replace(desired);
+    await this.running.replace(share);
 
     // A new poll right after the last one would make rates jump, so a restart that can wait for its turn does.
     const waitsItsTurn = new Set(
-      subscriptions.changed.filter((change) => !this.lacksData(change)).map(({ after }) => after),
+      subscriptions.changed.filter((change) => !wasAway.has(change.after.id) && !this.lacksData(change)).map(({ after }) => after),
     );
     const urgent = [
       ...subscriptions.added,
@@ -192,7 +212,7 @@ export class Monitor {
   }
 
   private *advance(now: number): Generator<void> {
-    for (const live of this.instances.values()) {
+    for (const live of this.running.byId.values()) {
       const { revision } = live.engine.table;
       if (live.unit.program.reads.length === 0) live.advance(now);
       if (live.engine.lastFailure) live.learnOfListeners(this.collectors.eventStateOf, now);
@@ -214,17 +234,22 @@ export class Monitor {
 
   private deliver(subscriptionId: string, batch: Batch): void {
     const { metrics, once } = this.context;
-    const subscription = this.desired.subscriptions.get(subscriptionId);
+    const subscription = this.share.desired.subscriptions.get(subscriptionId);
     if (!subscription) return;
-    metrics.batches.inc({ sensor: subscription.type, type: batch.type });
-    this.recorder.recordBatch(subscription, batch);
+    if (this.share.away.has(subscriptionId)) {
+      this.recorder.recordBorrowed(subscription, batch);
+    } else {
+      metrics.batches.inc({ sensor: subscription.type, type: batch.type });
+      this.recorder.recordBatch(subscription, batch);
+      this.onBatch?.(subscription, batch);
+    }
     if (once) {
       if (batch.type !== 'restart') this.collectors.stop(subscriptionId);
       this.polls.set(subscriptionId, batch);
       return;
     }
     for (const { id } of subscription.instances) {
-      const live = this.instances.get(id);
+      const live = this.running.byId.get(id);
       if (live?.take(subscriptionId, batch) !== false) continue;
       metrics.dropped.inc({ cause: 'slow_function' });
       this.collectors.notes.add(

@@ -4,6 +4,8 @@ import type { Controller } from '../controller/controller.js';
 import { conditionOf, shortRevision, type Status } from '../controller/status/status.js';
 import { durationMs, formatTime } from '../model/duration.js';
 import { DEFAULT_PERIOD, type ReportSpec } from '../model/kinds/report.js';
+import { UserError } from '../model/problem.js';
+import { compareText } from '../model/text.js';
 import { REPORT_VERSION, type ReportDocument } from './document.js';
 import type { Scope } from './scope.js';
 import { alarmsOf } from './sections/alarms.js';
@@ -31,7 +33,8 @@ export async function buildReport(
   { recordsSince, signal }: { recordsSince: number; signal: AbortSignal },
 ): Promise<ReportDocument> {
   await controller.lock.free();
-  const { monitor, store } = controller;
+  const { monitor, store, alarms } = controller;
+  if (!alarms) throw new UserError('this replica leads no more. Try again.');
   const { desired } = monitor;
   const status = controller.status();
   const now = Date.now();
@@ -41,10 +44,10 @@ export async function buildReport(
     desired,
     groups,
     isEverything: spec.groups === undefined,
-    instances: monitor
-      .instanceIds()
-      .flatMap((id) => monitor.instances.get(id) ?? [])
-      .filter(({ unit }) => groups.has(unit.group)),
+    instances: [...monitor.views.values()]
+      .filter(({ unit }) => groups.has(unit.group))
+      .sort((left, right) => compareText(left.unit.id, right.unit.id)),
+    tablesOf: (units) => controller.network.tablesOf(units),
     from: to - durationMs(spec.period ?? DEFAULT_PERIOD),
     to,
     pause: pauses(signal),
@@ -64,7 +67,7 @@ export async function buildReport(
     scope: scope.isEverything ? null : [...groups],
     notes: notesOn(scope, status, now, recordsSince),
     ...health,
-    alarms: await alarmsOf(scope, controller.alarms),
+    alarms: await alarmsOf(scope, alarms),
     charts: await chartsOf(scope, spec.charts ?? [], store.history),
     snapshots,
     changes: await changesOf(scope, { branch: auditedBranchOf(controller), history: store.history, signal }),

@@ -1,6 +1,7 @@
 import type { Pause } from '../audit/pause.js';
 import type { Desired } from '../compile/desired.js';
-import type { LiveInstance } from '../controller/live-instance.js';
+import type { InstanceView } from '../controller/instance-view.js';
+import type { Network } from '../controller/network.js';
 import { matchesGlob } from '../expression/pattern.js';
 import type { ChartSpec, SnapshotSpec } from '../model/kinds/report.js';
 import { own } from '../model/objects.js';
@@ -12,7 +13,8 @@ export interface Scope {
   /** It names no groups, so it also has what belongs to none. */
   isEverything: boolean;
   /** By device, group, instance and rule. */
-  instances: readonly LiveInstance[];
+  instances: readonly InstanceView[];
+  tablesOf: Network['tablesOf'];
   /** The period: after `from`, up to and including `to`. */
   from: number;
   to: number;

@@ -102,6 +102,8 @@ export interface Job {
   /** The rows that history has from the last few periods, which instances may still hold after a restart. */
   recall: () => SensorRow[];
   station: Station;
+  /** Set where another replica runs the device. What it sends is then only passed on. */
+  replica?: string | undefined;
 }
 
 export type DropCause =

@@ -1,5 +1,6 @@
 import { Inbox } from './ingest/inbox.js';
 import { Pool } from './pool.js';
+import type { Parcel, Relay, Reply } from './receiving/relay.js';
 import { Strangers } from './receiving/strangers.js';
 import type { Job } from './sensor.js';
 
@@ -20,6 +21,12 @@ export class Station {
   readonly pool = new Pool();
   readonly inbox = new Inbox();
   readonly strangers: Strangers;
+  /** How each open listener takes what another replica passes on. */
+  readonly doors = new Map<string, (parcel: Parcel, reply: Reply) => void>();
+  /** Set by a replica. */
+  relay: Relay | undefined;
+  /** Set by a replica: gives the host key that any replica saw first, having offered this one. */
+  shareHostKey: ((name: string, fingerprint: string) => Promise<string>) | undefined;
 
   constructor(options: StationOptions) {
     this.receiveOn = options.receiveOn;

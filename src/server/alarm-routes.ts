@@ -78,7 +78,7 @@ export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
   server.get<{ Params: Static<typeof params> }>(
     '/api/v1/alarms/:id',
     { config, schema: { summary: 'An alarm and its events', params, response } },
-    (request) => asSeenBy(request.caller, detailOf(alarms, alarmOf(alarms, request))),
+    async (request) => asSeenBy(request.caller, await detailOf(alarms, alarmOf(alarms, request))),
   );
 
   const addAction = (
@@ -96,7 +96,7 @@ export function addAlarmRoutes(server: FastifyInstance, alarms: Alarms): void {
       const alarm = alarmOf(alarms, request);
       act(alarm, { by: request.caller.name, text: request.body.comment }, Date.now(), request);
       await alarms.flush();
-      return asSeenBy(request.caller, detailOf(alarms, alarm));
+      return asSeenBy(request.caller, await detailOf(alarms, alarm));
     });
   };
   addAction('acknowledge', 'Acknowledge an alarm', RemarkBody, book.acknowledge.bind(book));
@@ -143,9 +143,8 @@ function asSeenBy<Item extends AlarmItem>(caller: Caller, item: Item): Item {
   return { ...item, group: groups[0] ?? '', groups };
 }
 
-function detailOf(alarms: Alarms, alarm: Alarm): AlarmDetail {
-  const events = alarms
-    .eventsOf(alarm.id)
+async function detailOf(alarms: Alarms, alarm: Alarm): Promise<AlarmDetail> {
+  const events = (await alarms.eventsOf(alarm.id))
     .map(({ time, event, severity, by, text }) => ({ time: formatTime(time), event, severity, by, text }));
   return { ...alarms.itemOf(alarm), events };
 }

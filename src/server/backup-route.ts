@@ -1,9 +1,9 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
+import { Refusal } from '../access/refusal.js';
 import { startProcess, wholeOutputOf } from '../backtest/children.js';
 import type { BackupJob } from '../backup/write.js';
 import type { Controller } from '../controller/controller.js';
-import type { Logger } from '../controller/log.js';
 import { durationMs } from '../model/duration.js';
 import { messageOf } from '../model/problem.js';
 import { closed } from '../model/schema.js';
@@ -18,7 +18,7 @@ const Query = closed({
   history: Type.Boolean({ default: true, description: 'Take rows, fields and summaries too.' }),
 });
 
-export function addBackupRoute(server: FastifyInstance, controller: Controller, log: Logger): void {
+export function addBackupRoute(server: FastifyInstance, controller: Controller, isReplica: boolean): void {
   const requests = new LongRequests(MOST_BACKUPS, DEADLINE_MS, 'Leave history out.');
   const description = 'The backup. If it fails midway, the connection is broken off.';
   const schema = {
@@ -30,11 +30,13 @@ export function addBackupRoute(server: FastifyInstance, controller: Controller, 
     '/api/v1/backup',
     { config: { access: 'admin' }, onRequest: requests.admit, exposeHeadRoute: false, schema },
     async (request, reply) => {
-      const { store, alarms, stateFolder } = controller;
+      if (isReplica)
+        throw new Refusal(409, 'replicas keep their state in PostgreSQL and VictoriaMetrics. Back those up.');
+      const { store, alarms, stateFolder, log } = controller;
       const by = request.caller.name;
       // The child sees only what is written.
       store.history.flush();
-      await alarms.flush();
+      await alarms?.flush();
       const job: BackupJob = { stateFolder, history: request.query.history };
       const signal = requests.signalOf(request);
       const child = startProcess(CHILD, job, signal);

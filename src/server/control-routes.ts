@@ -3,7 +3,8 @@ import type { FastifyInstance } from 'fastify';
 import type { Caller } from '../access/caller.js';
 import { Refusal } from '../access/refusal.js';
 import type { Controller } from '../controller/controller.js';
-import { explain } from '../controller/explain.js';
+import { describeCommits } from '../controller/explain.js';
+import type { Steering } from '../controller/steering.js';
 import { Explanation } from '../model/explanation.js';
 import { closed } from '../model/schema.js';
 import { printable } from '../model/text.js';
@@ -35,8 +36,8 @@ const ResumeBody = closed({
 export function addControlRoutes(server: FastifyInstance, controller: Controller): void {
   const status = (): object => ({
     ...controller.status(),
-    unknownSenders: controller.monitor.station.strangers.busiest(Date.now()),
-    statusBranchError: controller.statusBranchError,
+    unknownSenders: controller.network.strangers(),
+    statusBranchError: controller.steering?.statusBranchError,
   });
   const response = { 200: StatusShape };
   const toView = { access: 'viewer', byGroup: true } as const;
@@ -52,8 +53,10 @@ export function addControlRoutes(server: FastifyInstance, controller: Controller
       schema: { summary: 'Explain a device', querystring: ExplainQuery, response: { 200: Explanation } },
     },
     async ({ query, caller }) => {
-      await controller.lock.free();
-      return explain(controller, query.device, caller);
+      const { cited, ...explanation } = await controller.network.explain(query.device, caller);
+      // The subject of a commit may tell of any group.
+      const commits = caller.groups ? {} : await describeCommits(controller.source.statusLocation, cited);
+      return { ...explanation, commits };
     },
   );
 
@@ -61,7 +64,7 @@ export function addControlRoutes(server: FastifyInstance, controller: Controller
     '/api/v1/suspend',
     { config: toOperate, schema: { summary: 'Apply no new revision', body: SuspendBody, response } },
     async ({ body, caller }) => {
-      await controller.intervene('suspend', who(caller, body.by), printable(body.reason));
+      await steeringOf(controller).intervene('suspend', who(caller, body.by), printable(body.reason));
       return status();
     },
   );
@@ -71,7 +74,7 @@ export function addControlRoutes(server: FastifyInstance, controller: Controller
     async ({ body, caller }) => {
       if (body.force && caller.role !== 'admin')
         throw new Refusal(403, 'only an admin may force a revision past its guards.');
-      await controller.intervene(
+      await steeringOf(controller).intervene(
         body.force ? 'force' : 'resume',
         who(caller, body.by),
         printable(body.reason),
@@ -84,4 +87,9 @@ export function addControlRoutes(server: FastifyInstance, controller: Controller
 /** The name that was proved comes first, so that no text of the caller's can pass for it. */
 function who({ name }: Caller, claimed: string | undefined): string {
   return claimed === undefined || claimed === name ? name : `${name} for ${printable(claimed)}`;
+}
+
+function steeringOf({ steering }: Controller): Steering {
+  if (!steering) throw new Refusal(503, 'the controller is starting, or hands over. Try again.', 1);
+  return steering;
 }

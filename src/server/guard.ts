@@ -16,6 +16,13 @@ declare module 'fastify' {
   }
 }
 
+export interface Credentials {
+  token?: string;
+  session?: string | undefined;
+}
+
+export type Identify = (credentials: Credentials) => KnownCaller | undefined | Promise<KnownCaller | undefined>;
+
 export const SESSION_COOKIE = 'plumbline_session';
 /** A page of another origin can send a header of its own only after a preflight, which is never granted. */
 const CSRF_HEADER = 'x-plumbline-csrf';
@@ -23,16 +30,23 @@ const READING_METHODS = ['GET', 'HEAD'];
 const NO_ROUTE: FastifyContextConfig = { access: 'any', byGroup: true };
 
 /** Denies every request that its route does not allow. Call it before any route is added. */
-export function addGuard(server: FastifyInstance, accounts: Accounts): void {
+export function addGuard(server: FastifyInstance, identify: Identify): void {
   server.decorateRequest('caller');
   server.addHook('onRoute', ({ method, url, config }) => {
     if (config?.access === undefined) throw new Error(`${String(method)} ${url} has no config.access`);
   });
-  server.addHook('onRequest', (request, reply, done) => {
+  server.addHook('onRequest', async (request, reply) => {
     const { access = 'admin', byGroup = false } = request.is404 ? NO_ROUTE : request.routeOptions.config;
     void reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
-    done(access === 'open' ? undefined : admit(request, accounts, access, byGroup));
+    if (access === 'open') return;
+    const refusal = admit(request, await identify(credentialsOf(request)), access, byGroup);
+    if (refusal) throw refusal;
   });
+}
+
+export function identifierOf(accounts: Accounts): (credentials: Credentials) => KnownCaller | undefined {
+  return ({ token, session }) =>
+    token === undefined ? accounts.callerOfSession(session) : accounts.tokens.callerOf(token);
 }
 
 /** Ours hold only base64url, so there is nothing to decode. */
@@ -43,11 +57,10 @@ export function cookieOf({ headers }: FastifyRequest, name: string): string | un
 
 function admit(
   request: FastifyRequest,
-  accounts: Accounts,
+  caller: KnownCaller | undefined,
   access: Access,
   byGroup: boolean,
 ): Refusal | undefined {
-  const caller = identify(request, accounts);
   if (!caller) {
     const advice = 'Send "Authorization: Bearer TOKEN", or sign in.';
     return new Refusal(401, `the token or session is missing, wrong, or has ended. ${advice}`);
@@ -63,12 +76,10 @@ function admit(
   return undefined;
 }
 
-function identify(request: FastifyRequest, accounts: Accounts): KnownCaller | undefined {
+function credentialsOf(request: FastifyRequest): Credentials {
   // Another scheme may be that of a proxy in front.
   const token = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
-  return token === undefined
-    ? accounts.callerOfSession(cookieOf(request, SESSION_COOKIE))
-    : accounts.tokens.callerOf(token);
+  return token === undefined ? { session: cookieOf(request, SESSION_COOKIE) } : { token };
 }
 
 function rolesFor(access: Access): string[] {

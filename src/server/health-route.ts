@@ -1,7 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import type { Controller } from '../controller/controller.js';
-import { queryHealth } from '../controller/health-query.js';
 import { closed } from '../model/schema.js';
 import { filter, instanceFilters } from './filters.js';
 import { decodeCursor, encodeCursor, pageOf, pageQuery } from './paging.js';
@@ -22,8 +21,8 @@ export function addHealthRoute(server: FastifyInstance, controller: Controller):
   server.get<{ Querystring: Static<typeof HealthQuery> }>(
     '/api/v1/health',
     { config, schema: { summary: 'Health', querystring: HealthQuery, response: { 200: healthPage } } },
-    ({ query, caller }) => {
-      const { items, next } = queryHealth(controller.monitor, {
+    async ({ query, caller }) => {
+      const { items, next } = await controller.network.health({
         ...query,
         groups: caller.groups,
         cursor: decodeCursor(HealthCursor, query.cursor),

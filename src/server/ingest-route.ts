@@ -5,11 +5,13 @@ import type { FastifyInstance } from 'fastify';
 import { Refusal } from '../access/refusal.js';
 import { scopeOf } from '../access/scope.js';
 import type { Monitor } from '../controller/monitor.js';
-import { codeOf, UserError } from '../model/problem.js';
+import { getOrCreate } from '../model/objects.js';
+import { codeOf, UserError, messageOf } from '../model/problem.js';
 import { closed } from '../model/schema.js';
 import { quote } from '../model/text.js';
 import { readBody, type Sent } from '../sensors/ingest/body.js';
 import type { Mailbox } from '../sensors/ingest/inbox.js';
+import type { Letter } from '../sensors/receiving/relay.js';
 import { senderAddress } from '../sensors/receiving/senders.js';
 import type { Station } from '../sensors/station.js';
 import { decodeText } from '../source/encoding.js';
@@ -62,14 +64,17 @@ export async function addIngestRoute(server: FastifyInstance, monitor: Monitor):
           const all = station.inbox.of(name);
           return topics ? all.filter(({ device, topic }) => topics.get(device)?.has(topic)) : all;
         };
+        const away = new Map<string, Letter[]>();
         function* take(): Generator<void, Static<typeof Receipt>> {
           const rows = yield* readAll(text, query.device, station, mailboxesOf);
-          return yield* hand(rows, senderAddress(ip), station, mailboxesOf);
+          return yield* hand(rows, senderAddress(ip), station, mailboxesOf, away);
         }
         // In line, a burst of posts does not hold up other requests. A large one would hold up the line.
-        if (text.length > LONGEST_IN_LINE) return inTurns(take());
-        const receipt = line.then(() => inTurns(take()));
-        line = receipt.catch(() => undefined);
+        const isLarge = text.length > LONGEST_IN_LINE;
+        const taken = isLarge ? inTurns(take()) : line.then(() => inTurns(take()));
+        if (!isLarge) line = taken.catch(() => undefined);
+        const receipt = await taken;
+        await passOn(away, station);
         return receipt;
       },
     );
@@ -121,6 +126,7 @@ function* hand(
   address: string,
   station: Station,
   mailboxesOf: MailboxesOf,
+  away: Map<string, Letter[]>,
 ): Generator<void, Static<typeof Receipt>> {
   const reasons = new Set<string>();
   const counts = new Map<Mailbox, number>();
@@ -128,7 +134,8 @@ function* hand(
     const { device, topic } = row;
     const mailboxes = mailboxesOf(device);
     const mailbox = mailboxes.find((each) => each.topic === topic);
-    mailbox?.take(row);
+    if (mailbox?.replica === undefined) mailbox?.take(row);
+    else getOrCreate(away, mailbox.replica, () => []).push({ ...row, device: mailbox.device });
     if (mailbox) counts.set(mailbox, (counts.get(mailbox) ?? 0) + 1);
     else if (mailboxes.length > 0) station.countDrop('unmatched', 1);
     else station.strangers.note('ingest', address, device);
@@ -144,4 +151,12 @@ function* hand(
     yield;
   }
   return { accepted, ignored: rows.length - accepted, reasons: [...reasons] };
+}
+
+async function passOn(away: ReadonlyMap<string, Letter[]>, { relay }: Station): Promise<void> {
+  try {
+    await Promise.all([...away].map(async ([replica, letters]) => relay?.post(replica, letters)));
+  } catch (error) {
+    throw new Refusal(503, `some rows were not taken: ${messageOf(error)}. Send them all again.`, 1);
+  }
 }

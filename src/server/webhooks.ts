@@ -1,7 +1,6 @@
 import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
-import { Counter } from 'prom-client';
 import type { Controller } from '../controller/controller.js';
 import type { Logger } from '../controller/log.js';
 
@@ -40,12 +39,6 @@ export function addWebhookRoute(
   options: WebhookOptions | undefined,
   log: Logger,
 ): void {
-  const received = new Counter({
-    name: 'plumbline_webhooks_total',
-    help: 'Webhooks, accepted or refused.',
-    labelNames: ['outcome'],
-    registers: [metrics.registry],
-  });
   const schema = {
     summary: 'A push webhook of GitHub, GitLab or Gitea: look at the source now',
   };
@@ -60,7 +53,7 @@ export function addWebhookRoute(
       if (secret === undefined)
         return reply.code(404).send({ error: 'webhooks are off. Set the secret "git-webhook".' });
       const refusal = await refusalOf(request.raw, secret);
-      received.inc({ outcome: refusal ? 'refused' : 'accepted' });
+      metrics.webhooks.inc({ outcome: refusal ? 'refused' : 'accepted' });
       if (!refusal) {
         notices.clear('WebhookRefused');
         options?.onPush();

@@ -12,6 +12,10 @@ export interface AppliedResource {
 export class AppliedState {
   revision: string | undefined;
   readonly resources: Map<string, AppliedResource>;
+  /** Moves with each write. */
+  version = 0;
+  /** Moves with each `save`. */
+  filesVersion = 0;
   private fileIds: Map<string, string>;
 
   constructor(private readonly database: Database) {
@@ -41,6 +45,12 @@ export class AppliedState {
     return this.database.prepare<[], TextFile>('SELECT path, id, text FROM applied_files').all();
   }
 
+  file(path: string): TextFile | undefined {
+    return this.database
+      .prepare<[string], TextFile>('SELECT path, id, text FROM applied_files WHERE path = ?')
+      .get(path);
+  }
+
   /** One transaction, so a kill leaves the old revision or the new one. It writes only what differs. */
   save(
     revision: string,
@@ -66,6 +76,8 @@ export class AppliedState {
       this.saveSetting('revision', revision);
     })();
 
+    this.version += 1;
+    this.filesVersion += 1;
     this.revision = revision;
     this.fileIds = fileIds;
     for (const [id, resource] of changed) this.resources.set(id, resource);
@@ -79,6 +91,7 @@ export class AppliedState {
 
   saveConditions(conditions: readonly Condition[]): void {
     this.saveSetting('conditions', JSON.stringify(conditions));
+    this.version += 1;
   }
 
   /** State that outlives a restart, as JSON. */
@@ -90,6 +103,7 @@ export class AppliedState {
     this.database.transaction(() => {
       for (const [name, record] of Object.entries(records)) this.saveSetting(name, JSON.stringify(record));
     })();
+    this.version += 1;
   }
 
   private setting(name: string): string | undefined {

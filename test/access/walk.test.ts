@@ -1,7 +1,7 @@
 import fastify from 'fastify';
 import { expect, it, onTestFinished } from 'vitest';
 import { Accounts } from '../../src/access/accounts.js';
-import { addGuard } from '../../src/server/guard.js';
+import { addGuard, identifierOf } from '../../src/server/guard.js';
 import { TOKEN } from '../support/cli.js';
 import { tempFolder } from '../support/folders.js';
 import { bearer, started } from './harness.js';
@@ -125,6 +125,6 @@ it('refuses to add a route that does not say who may call it', () => {
   const accounts = new Accounts(tempFolder(), TOKEN, () => undefined);
   onTestFinished(() => accounts.close());
   const server = fastify();
-  addGuard(server, accounts);
+  addGuard(server, identifierOf(accounts));
   expect(() => server.get('/new', () => 'secret')).toThrow('GET /new has no config.access');
 });

@@ -1,6 +1,7 @@
 import { onTestFinished, vi } from 'vitest';
 // From the build, since its thread runs a file of its own.
 import { Alarms } from '../../dist/alarms/alarms.js';
+import { openAlarmFile } from '../../dist/alarms/store.js';
 import type { Severity } from '../../src/model/alarm.js';
 import type { Message } from '../../src/notify/sender.js';
 import { desiredOf, doc } from '../support/documents.js';
@@ -26,7 +27,7 @@ export async function desk(text: string) {
   let policy = (await desiredOf({ 'all.yaml': text })).alarms;
   const open = () =>
     new Alarms({
-      folder,
+      ...openAlarmFile(folder),
       rules: {
         rows: (rule, device) =>
           self.rows

@@ -73,7 +73,7 @@ describe('the life of an alarm', () => {
     expect(d.news()).toEqual(['raised x', 'cleared x']);
     await d.pass(1);
     expect(d.news()).toEqual(['raised x']);
-    expect(d.alarms.eventsOf(alarm.id)[1]).toMatchObject({ event: 'shelved', by: 'noc', time: START });
+    expect((await d.alarms.eventsOf(alarm.id))[1]).toMatchObject({ event: 'shelved', by: 'noc', time: START });
   });
 
   it('is notified only if it outlasts a blackout', async () => {
@@ -107,7 +107,7 @@ describe('the life of an alarm', () => {
     await d.pass();
     await d.restart();
     expect([...d.alarms.items()].map(({ id }) => id)).toEqual([standing.id]);
-    expect(d.alarms.eventsOf(old.id)).toEqual([]);
+    expect(await d.alarms.eventsOf(old.id)).toEqual([]);
   });
 });
 
@@ -283,7 +283,7 @@ describe('the outbox', () => {
     const { id } = d.raise('x');
     await d.pass(3);
     expect(d.alarms.writeFailure).toBe('database or disk is full');
-    expect(d.alarms.eventsOf(id)).toMatchObject([{ event: 'raised' }]);
+    expect(await d.alarms.eventsOf(id)).toMatchObject([{ event: 'raised' }]);
     other.exec('DROP TRIGGER refuse').close();
     await d.pass(3);
     expect(d.alarms.writeFailure).toBeUndefined();
@@ -292,6 +292,6 @@ describe('the outbox', () => {
     d.recover('x');
     await d.pass();
     expect(d.news()).toEqual(['raised x', 'cleared x']);
-    expect(d.alarms.eventsOf(id)).toMatchObject([{ event: 'raised' }, { event: 'closed' }]);
+    expect(await d.alarms.eventsOf(id)).toMatchObject([{ event: 'raised' }, { event: 'closed' }]);
   });
 });

@@ -93,7 +93,7 @@ export async function running(files: Files = NETWORK, { isWorktree = false } = {
     async commit(changed: Files, subject = 'Change') {
       repo.commit(changed);
       repo.git('commit', '--quiet', '--amend', `--message=${subject}`);
-      await controller['passes'].request();
+      await controller.steering.lookAgain();
     },
     /** One sample of each port, as its load or all of its columns. */
     feed(device: string, ports: Record<string, number | object>) {

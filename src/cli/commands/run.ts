@@ -13,9 +13,10 @@ import { OwnSecrets } from '../own-secrets.js';
 import { openSource, type SourceOptions } from '../open-source.js';
 import { tlsFilesOf } from '../options.js';
 import { printHealth } from '../output.js';
+import { checkClusterFlags, type ClusterFlags } from '../usage/cluster.js';
 import type { HistoryFlags } from '../usage/history.js';
 
-interface RunOptions extends SourceOptions, HistoryFlags {
+interface RunOptions extends SourceOptions, HistoryFlags, ClusterFlags {
   secrets?: string;
   listen: Address;
   tlsCert?: string;
@@ -35,6 +36,7 @@ interface RunOptions extends SourceOptions, HistoryFlags {
 export async function run(given: string | undefined, options: RunOptions, command: Command): Promise<number> {
   const { once = false, allowEmpty = false, allowFunctions = false, secrets } = options;
   if (!once && (options.json ?? options.failOn)) command.error('error: --json and --fail-on go with --once');
+  const cluster = checkClusterFlags(options, command);
   const tls = tlsFilesOf(options, command);
   if (secrets !== undefined && !statSync(secrets, { throwIfNoEntry: false })?.isDirectory()) {
     throw new UserError(`--secrets ${secrets} is not a folder. Give one with a file for each secret.`);
@@ -42,7 +44,7 @@ export async function run(given: string | undefined, options: RunOptions, comman
   const log = await createLogger(options.logLevel);
   const ownSecrets = new OwnSecrets(secrets, process.env);
   const { source, stateFolder } = await openSource(given, options, ownSecrets, log, command);
-  const controller = new Controller({
+  const settings = {
     source,
     stateFolder,
     log,
@@ -51,12 +53,14 @@ export async function run(given: string | undefined, options: RunOptions, comman
     allowEmpty,
     allowFunctions,
     once,
-    history: { flags: options, readSecret: (name) => ownSecrets.read(name) },
-  });
+    history: { flags: options, readSecret: (name: 'history-login') => ownSecrets.read(name) },
+  };
+  const replica = cluster && (await (await import('../../cluster/replica.js')).Replica.open(cluster, settings, ownSecrets));
+  const controller = replica?.controller ?? new Controller(settings);
   try {
     if (once) return await runOnce(controller, source, options);
-    const { serve } = await import('../serve.js');
-    await serve(controller, {
+    const { serve, whenEnded } = await import('../serve.js');
+    const serving = {
       listen: options.listen,
       tls,
       trustProxy: options.trustProxy,
@@ -71,7 +75,8 @@ export async function run(given: string | undefined, options: RunOptions, comman
           controller.lookAgain();
         },
       },
-    });
+    };
+    await (replica ? replica.serve(serving, whenEnded()) : serve(controller, serving));
     return 0;
   } finally {
     await controller.stop();

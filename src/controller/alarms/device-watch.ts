@@ -32,6 +32,7 @@ export class DeviceWatch {
   constructor(
     private readonly context: StatusWatchContext,
     private readonly watchesOf: (device: string) => readonly StatusWatch[],
+    private readonly ownKeys: Record<string, string>,
   ) {}
 
   *look(now: number): Generator<void> {
@@ -109,7 +110,7 @@ export class DeviceWatch {
         if (failure === undefined) continue;
         const message = `${type} cannot be received from ${device}${devices.size > 1 ? ' and others' : ''}: ${failure}`;
         const fault = { severity: 'major', message, groups: [], revision: null, sampledAt: now } as const;
-        book.raise(controllerSubject('listener', { type }), 'listener', fault, now);
+        book.raise(controllerSubject('listener', { type, ...this.ownKeys }), 'listener', fault, now);
         break;
       }
     }

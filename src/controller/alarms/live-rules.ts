@@ -1,9 +1,10 @@
 import type { Alarm } from '../../alarms/alarm.js';
 import type { LiveRules } from '../../alarms/folding.js';
 import type { Thing } from '../../compile/dependencies/way.js';
+import type { InstanceUnit } from '../../compile/desired.js';
 import { own } from '../../model/objects.js';
 import type { Row } from '../../rules/row.js';
-import type { LiveInstance } from '../live-instance.js';
+import { lagMsOf, type LiveInstance } from '../live-instance.js';
 import { findRow } from './status-watch.js';
 
 /** For a pass of the alarms to see a sample, and for a poll to take its time. */
@@ -51,14 +52,17 @@ export class RunningRules implements LiveRules {
 
   recoveryMs({ source, trigger }: Alarm): number {
     const live = this.byId.get(source);
-    if (!live) return 0;
-    const { periodMs = 0, triggers } = live.unit.program;
-    const { holdMs = 0 } = triggers.find(({ name }) => name === trigger) ?? {};
-    return 2 * periodMs + holdMs + live.lagMs + SLACK_MS;
+    return live ? recoveryMsOf(live.unit, trigger) : 0;
   }
 }
 
-function fieldOf({ unit: { program } }: LiveInstance, row: Row, name: string): string | undefined {
+export function recoveryMsOf(unit: InstanceUnit, trigger: string): number {
+  const { periodMs = 0, triggers } = unit.program;
+  const { holdMs = 0 } = triggers.find(({ name }) => name === trigger) ?? {};
+  return 2 * periodMs + holdMs + lagMsOf(unit) + SLACK_MS;
+}
+
+export function fieldOf({ unit: { program } }: LiveInstance, row: Row, name: string): string | undefined {
   const value = own(row.namedKeys, name) ?? row.frame.values[program.fieldSlots.get(name) ?? -1];
   return value === undefined ? undefined : String(value);
 }

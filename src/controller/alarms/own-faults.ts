@@ -1,7 +1,9 @@
 import type { Fault } from '../../alarms/alarm.js';
 import type { Alarms } from '../../alarms/alarms.js';
+import type { AlarmBook } from '../../alarms/book.js';
 import type { AlarmSubject, AlarmType, Severity } from '../../model/alarm.js';
 import { listSome } from '../../model/text.js';
+import type { Controller } from '../controller.js';
 import type { Notices } from '../notices.js';
 import { STARTING, type Outcome } from '../outcome.js';
 import { shortRevision } from '../status/status.js';
@@ -42,13 +44,26 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
   book.raise(subject, 'reconcile', faultOf(severity, message, revision, now), now, repeats);
 }
 
-export function watchDisk({ book, writeFailure }: Alarms, trouble: string | undefined, now: number): void {
+/** Raises the one alarm of a subject while there is a message, and else ends it. */
+export function watchTrouble(book: AlarmBook, subject: AlarmSubject, message: string | undefined, now: number): void {
+  if (message !== undefined) {
+    book.raise(subject, subject.type, faultOf('major', message, null, now), now);
+    return;
+  }
+  const alarm = book.standingOf(subject.type).size > 0 ? book.find(subject) : undefined;
+  if (alarm) book.end(alarm, 'recovered', now);
+}
+
+/** The places where this process keeps history and alarms. */
+export function watchStorage(
+  book: AlarmBook,
+  { disk, remoteHistory }: Pick<Controller, 'disk' | 'remoteHistory'>,
+  { writeFailure, keys }: { writeFailure?: string | undefined; keys?: Record<string, string> },
+  now: number,
+): void {
   const unsaved = writeFailure && `alarms cannot be saved, and would not outlive a restart: ${writeFailure}`;
-  const message = trouble ?? unsaved;
-  const [alarm] = book.standingOf('disk');
-  if (message !== undefined)
-    book.raise(controllerSubject('disk'), 'disk', faultOf('major', message, null, now), now);
-  else if (alarm) book.end(alarm, 'recovered', now);
+  if (disk.hasLooked) watchTrouble(book, controllerSubject('disk', keys), disk.trouble ?? unsaved, now);
+  watchTrouble(book, controllerSubject('history', keys), remoteHistory?.trouble, now);
 }
 
 export function watchDestinations({ book, couriers }: Alarms, notices: Notices, now: number): void {

@@ -41,6 +41,7 @@ export class StatusWatch {
   private checked = { at: -Infinity, revision: -1 };
   /** Since when each stream has been seen up while there were doubts. */
   private readonly upSince = new Map<FeedState, number>();
+  private readonly stopListening: (() => void) | undefined;
 
   /** `followsEdit`: it takes over from another instance in this process, and not after a restart. */
   constructor(
@@ -53,11 +54,15 @@ export class StatusWatch {
     this.doubts = new Set(context.book.standingOf(unit.id));
     const { hasSensors, feeds } = unit.program;
     if (hasSensors && feeds.every(({ delivery }) => delivery === 'event'))
-      engine.listen((rows, time) => this.countRepeats(rows, time));
+      this.stopListening = engine.listen((rows, time) => this.countRepeats(rows, time));
   }
 
   get hasNews(): boolean {
     return this.changed.size > 0 || this.doubts.size > 0;
+  }
+
+  close(): void {
+    this.stopListening?.();
   }
 
   *look(now: number): Generator<void> {

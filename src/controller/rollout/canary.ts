@@ -22,6 +22,8 @@ export class Canary {
   readonly watch: CanaryWatch;
   readonly devices: string[];
   readonly policy: CanaryPolicy;
+  /** For a leader: whether it has yet to be tried on the devices of another replica. */
+  isAwaitedElsewhere = false;
   private endsAt: number;
 
   constructor(
@@ -68,7 +70,7 @@ export class Canary {
   }
 
   get isOver(): boolean {
-    return Date.now() >= this.endsAt && !this.watch.isWaiting;
+    return Date.now() >= this.endsAt && !this.watch.isWaiting && !this.isAwaitedElsewhere;
   }
 
   get description(): string {

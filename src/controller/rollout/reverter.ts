@@ -29,7 +29,7 @@ export class Reverter {
       applied.revision,
       rollouts.status,
     ];
-    if (!this.isOwed || !location || good === undefined) return false;
+    if (!this.isOwed || !location || good === undefined || source.mayWrite?.() === false) return false;
     const branch = `plumbline/revert-${shortRevision(bad)}`;
     const subject = `Revert ${shortRevision(bad)}, back to ${shortRevision(good)}`;
     const message = `${subject}\n\nIt was rolled back: ${printable(harm)}.\n\nPlumbline-Revision: ${bad}\n`;

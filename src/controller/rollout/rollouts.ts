@@ -30,13 +30,13 @@ export interface RolloutsContext {
 export class Rollouts {
   /** The applied revision, once it runs. */
   private stable: Desired | undefined;
-  private canary: Canary | undefined;
-  private readonly record: RolloutRecord;
+  canary: Canary | undefined;
+  private record: RolloutRecord;
   /** When the freeze that holds a change ends. */
   private thawAt = Infinity;
 
   constructor(private readonly context: RolloutsContext) {
-    this.record = (context.applied.recall('rollout') as RolloutRecord | undefined) ?? {};
+    this.record = this.storedRecord();
   }
 
   get intervention(): Intervention | undefined {
@@ -87,9 +87,24 @@ export class Rollouts {
   async restore(stable: Desired, candidate: Candidate | undefined): Promise<void> {
     const { monitor } = this.context;
     this.stable = stable;
-    this.canary =
-      candidate && this.record.canary && new Canary(monitor, stable, candidate, this.record.canary);
+    const record = this.canary?.record ?? this.record.canary;
+    this.canary = candidate && record && new Canary(monitor, stable, candidate, record);
     await (this.canary ? this.canary.apply() : monitor.apply(stable));
+  }
+
+  /** For a replica that does not lead: runs what the store has been given, and watches its own part of a canary. */
+  async follow(stable: Desired, candidate: Candidate | undefined): Promise<void> {
+    const { monitor } = this.context;
+    const { canary: earlier } = this;
+    this.record = this.storedRecord();
+    const given = this.record.canary;
+    const onTrial = given && candidate;
+    if (stable === this.stable && onTrial === earlier?.candidate && !monitor.isHalfApplied) return;
+    if (!onTrial || !monitor.isRunning) return this.restore(stable, onTrial);
+    const { findings } = Canary.plan(monitor, onTrial, given.devices, given.policy, earlier);
+    this.stable = stable;
+    this.canary = new Canary(monitor, stable, onTrial, { ...given, findings });
+    await this.canary.apply();
   }
 
   intervene(intervention: Intervention): void {
@@ -162,7 +177,7 @@ export class Rollouts {
       return this.applyEverywhere(candidate);
     if (this.freezeOf(candidate)) return;
 
-    const answering = answeringDevices(monitor);
+    const answering = answeringDevices(monitor.views.values());
     const devices = policy.canary
       ? chooseCanary(stable, desired, policy.canary, (device) => answering.has(device))
       : [];
@@ -220,6 +235,10 @@ export class Rollouts {
       reason: 'Frozen',
       message: `changes are frozen by the schedule ${quote(freeze.name)}${until}`,
     };
+  }
+
+  private storedRecord(): RolloutRecord {
+    return (this.context.applied.recall('rollout') as RolloutRecord | undefined) ?? {};
   }
 
   private save(changes: RolloutRecord, candidate?: StoredCandidate | null): void {

@@ -4,6 +4,7 @@ import type { CanaryPolicy } from '../../compile/rollout.js';
 import type { RowStatus } from '../../model/health.js';
 import { listSome, plural } from '../../model/text.js';
 import type { FeedState } from '../../rules/feed-state.js';
+import type { InstanceView } from '../instance-view.js';
 import type { LiveInstance } from '../live-instance.js';
 import type { Monitor } from '../monitor.js';
 
@@ -37,7 +38,7 @@ function redsOf(live: LiveInstance): RowStatus[] {
 /** What is wrong on these devices before they get `after`. */
 export function faultsBefore(monitor: Monitor, after: Desired, devices: ReadonlySet<string>): string[] {
   const faults: string[] = [];
-  const answering = answeringDevices(monitor);
+  const answering = answeringDevices(monitor.instances.values());
   for (const live of monitor.instances.values()) {
     const { id, device } = live.unit;
     if (!devices.has(device)) continue;
@@ -57,14 +58,13 @@ export function judgingInstances(monitor: Monitor, devices: ReadonlySet<string>)
 }
 
 /** An open port says nothing of a device, so it counts only for one that is not asked for anything. */
-export function answeringDevices(monitor: Monitor): Set<string> {
+export function answeringDevices(instances: Iterable<InstanceView>): Set<string> {
   const [answering, asked, listenedTo] = [new Set<string>(), new Set<string>(), new Set<string>()];
-  for (const live of monitor.instances.values()) {
-    const failing = live.failingSensors().map(({ subscription }) => subscription);
-    for (const subscription of live.unit.subscriptions) {
+  for (const { unit, failingIds } of instances) {
+    for (const subscription of unit.subscriptions) {
       const takesEvents = subscription.target.delivery === 'event';
       if (!takesEvents) asked.add(subscription.device);
-      if (!failing.includes(subscription)) (takesEvents ? listenedTo : answering).add(subscription.device);
+      if (!failingIds.includes(subscription.id)) (takesEvents ? listenedTo : answering).add(subscription.device);
     }
   }
   return new Set([...answering, ...[...listenedTo].filter((device) => !asked.has(device))]);
@@ -79,6 +79,7 @@ export class CanaryWatch {
   private readonly failures: Map<string, string>;
   private readonly startedAt = Date.now();
   private readonly seen = new WeakMap<LiveInstance, number>();
+  private hasAbsorbed = false;
 
   constructor(
     private readonly monitor: Monitor,
@@ -103,8 +104,16 @@ export class CanaryWatch {
     };
   }
 
+  /** Takes in the harm that another replica has seen. */
+  absorb({ red, failures }: Pick<Findings, 'red' | 'failures'>): void {
+    const known = this.red.size + this.failures.size;
+    for (const [id, label] of red) this.red.set(id, label);
+    for (const [id, label] of failures) this.failures.set(id, label);
+    this.hasAbsorbed ||= this.red.size + this.failures.size > known;
+  }
+
   get hasNews(): boolean {
-    return this.instances.some((live) => this.seen.get(live) !== live.version);
+    return this.hasAbsorbed || this.instances.some((live) => this.seen.get(live) !== live.version);
   }
 
   /** A change that has not had one answer yet has not been tried. */
@@ -121,6 +130,7 @@ export class CanaryWatch {
   }
 
   async observe(): Promise<void> {
+    this.hasAbsorbed = false;
     for (const live of this.instances) {
       if (this.seen.get(live) === live.version) continue;
       this.seen.set(live, live.version);

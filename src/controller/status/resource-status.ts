@@ -4,7 +4,7 @@ import { getOrCreate } from '../../model/objects.js';
 import type { Kind } from '../../model/resource.js';
 import type { AppliedState } from '../../store/applied.js';
 import { observeLimits, totalColors } from '../health-query.js';
-import type { LiveInstance } from '../live-instance.js';
+import type { InstanceView } from '../instance-view.js';
 import type { Monitor } from '../monitor.js';
 
 /** One resource's file on the status branch, before its conditions have their times. */
@@ -33,20 +33,17 @@ const APPLIED: Observation = {
   reason: 'ReconciliationSucceeded',
   message: 'applied',
 };
-const NO_ROWS = 'no rows: the table is empty or hidden, or "where" drops them all';
-const NO_EVENTS = 'no rows: no event that it keeps has come lately';
-const PAUSED = 'paused: its schedule is off';
 const UNMONITORED = 'no rule runs on this device: it is in no group with a playbook that is not suspended';
 const MOST_FAULTS_LISTED = 200;
 const KINDS_WITH_HEALTH = new Set<Kind>(['Device', 'DeviceGroup', 'NetworkGroup', 'Playbook', 'Rule']);
 
 /** The status of each running resource, by its id. */
 export function resourceStatuses(
-  { desired, instances }: Monitor,
+  { desired, views }: Monitor,
   applied: AppliedState,
 ): Map<string, ResourceStatus> {
-  const instancesOf = new Map<string, LiveInstance[]>();
-  for (const live of instances.values()) {
+  const instancesOf = new Map<string, InstanceView[]>();
+  for (const live of views.values()) {
     const { device, group, playbook, rule } = live.unit;
     const owners = device === '' ? [`NetworkGroup/${group}`] : [`Device/${device}`, `DeviceGroup/${group}`];
     for (const id of [...owners, `Playbook/${playbook}`, `Rule/${rule}`]) {
@@ -79,7 +76,7 @@ export function resourceStatuses(
   return statuses;
 }
 
-function countsByRule(instances: readonly LiveInstance[]): ResourceStatus['rules'] {
+function countsByRule(instances: readonly InstanceView[]): ResourceStatus['rules'] {
   const rules = new Map<string, Map<string, ColorCounts>>();
   for (const { unit, tally } of instances) {
     for (const [trigger, counts] of tally.byTrigger) {
@@ -94,7 +91,7 @@ function countsByRule(instances: readonly LiveInstance[]): ResourceStatus['rules
   );
 }
 
-function faultsOf(instances: readonly LiveInstance[], color: 'red' | 'yellow'): string[] | undefined {
+function faultsOf(instances: readonly InstanceView[], color: 'red' | 'yellow'): string[] | undefined {
   const faults = instances.flatMap((live) => {
     const statuses = live.faults().filter((status) => status.color === color);
     return statuses.map(({ trigger, keys }) => [live.unit.rule, trigger, ...Object.values(keys)].join(' '));
@@ -102,18 +99,7 @@ function faultsOf(instances: readonly LiveInstance[], color: 'red' | 'yellow'): 
   return faults.length > 0 ? [...new Set(faults)].sort().slice(0, MOST_FAULTS_LISTED) : undefined;
 }
 
-/** Why an instance whose sensors do not fail has no status. */
-export function silenceOf({ engine }: LiveInstance): string | undefined {
-  if (engine.isPaused) return PAUSED;
-  if (!engine.isEmpty) return undefined;
-  return engine.program.takesEvents ? NO_EVENTS : NO_ROWS;
-}
-
-function notesOf(instances: readonly LiveInstance[]): string[] | undefined {
-  const notes = instances.flatMap((live) =>
-    [live.engine.failure, live.warning, silenceOf(live)].flatMap((note) =>
-      note === undefined ? [] : [`${live.unit.rule}: ${note}`],
-    ),
-  );
+function notesOf(instances: readonly InstanceView[]): string[] | undefined {
+  const notes = instances.flatMap(({ unit, notes }) => notes.map((note) => `${unit.rule}: ${note}`));
   return notes.length > 0 ? [...new Set(notes)].sort() : undefined;
 }

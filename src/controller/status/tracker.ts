@@ -31,6 +31,13 @@ export class StatusTracker {
     this.conditions ??= conditions;
   }
 
+  /** For a new leader: goes on from what the one before it stored. */
+  restart(): void {
+    this.outcome = STARTING;
+    this.revision = this.applied.revision;
+    this.conditions = this.applied.conditions();
+  }
+
   /** Says whether the attempt is news. */
   record({ revision = this.attemptedRevision, outcome }: Attempt): boolean {
     const summarise = (): string =>
@@ -51,11 +58,11 @@ export class StatusTracker {
   /** The status now. It changes nothing. */
   current(): Status {
     const { outcome, revision } = this;
-    const health = totalColors(this.monitor.instances.values());
+    const health = totalColors(this.monitor.views.values());
     const observations = [
       ...observeOutcome(outcome, revision),
       observeHealth(health),
-      ...observeLimits(this.monitor.instances.values()),
+      ...observeLimits(this.monitor.views.values()),
       ...observeSuspension(this.guard.intervention),
     ];
     const problems = outcome.state === 'stalled' ? outcome.problems : [];

@@ -9,7 +9,7 @@ import type { Scope } from '../scope.js';
 export interface AlarmRecords {
   items(): Iterable<AlarmItem>;
   item(id: string): AlarmItem | undefined;
-  eventsBetween(from: number, to: number): Iterable<AlarmEvent>;
+  eventsBetween(from: number, to: number): AsyncIterable<AlarmEvent>;
 }
 
 export async function alarmsOf(scope: Scope, records: AlarmRecords): Promise<Alarms> {
@@ -37,7 +37,7 @@ async function countsOf(scope: Scope, records: AlarmRecords): Promise<Omit<Alarm
   };
   const countedAsMinor = new Set<string>();
   let closed = 0;
-  for (const { alarm: id, time, event, severity } of records.eventsBetween(scope.from, scope.to)) {
+  for await (const { alarm: id, time, event, severity } of records.eventsBetween(scope.from, scope.to)) {
     await scope.pause();
     const alarm = records.item(id);
     if (time <= scope.from || time > scope.to || !covers(scope, alarm)) continue;

@@ -38,7 +38,7 @@ export async function healthOf(scope: Scope): Promise<HealthSections> {
       addColors(sum, total);
     if (totalOf(total) > 0) ofGroup.heard.add(device);
     const hasNews = [...listed].some(([color, list]) => total[color] > 0 && list.length < MOST_ITEMS);
-    for (const { trigger, keys, color, message, since } of hasNews ? live.statuses() : []) {
+    for (const { trigger, keys, color, message, since } of hasNews ? live.notGreen() : []) {
       const list = listed.get(color);
       if (!list || list.length === MOST_ITEMS) continue;
       const said = { color, message: clip(message), since: formatTime(since) };

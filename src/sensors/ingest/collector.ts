@@ -38,7 +38,8 @@ export async function collectSent(
   const flushEvents = (): void => {
     if (delivery === 'event') gatherer.settle();
   };
-  const remove = job.station.inbox.add({ device: job.device, topic: name, aliases, take, flushEvents });
+  const { device, replica } = job;
+  const remove = job.station.inbox.add({ device, replica, topic: name, aliases, take, flushEvents });
   const time = Date.now();
   if (!signal.aborted)
     deliver(

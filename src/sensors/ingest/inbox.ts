@@ -6,6 +6,8 @@ export interface Mailbox {
   topic: string;
   /** What else senders may call the device. */
   aliases: readonly string[];
+  /** The replica that runs the device, if that is another. */
+  replica?: string | undefined;
   take: (happening: Happening) => void;
   /** Hands on the events that it has gathered. A stream keeps to its periods. */
   flushEvents: () => void;

@@ -41,10 +41,11 @@ class Listener<Subscriber> implements Closable {
   private opening: Promise<Closable> | undefined;
 
   constructor(
-    { type }: Port<Subscriber>,
+    type: SensorType,
+    private readonly door: string,
     private readonly station: Station,
   ) {
-    this.senders = new Senders(type, station.strangers);
+    this.senders = new Senders(type, station.strangers, door);
   }
 
   async open(port: Port<Subscriber>): Promise<void> {
@@ -58,6 +59,7 @@ class Listener<Subscriber> implements Closable {
 
   close(): void {
     this.closer.abort();
+    this.station.doors.delete(this.door);
     void this.opening?.then(
       (socket) => socket.close(),
       () => undefined,
@@ -95,7 +97,7 @@ export async function receive<Subscriber>(
 ): Promise<void> {
   const { station } = job;
   const key = `${port.type} ${port.transport} ${port.number}`;
-  const listener = station.pool.hold(key, () => new Listener(port, station), signal);
+  const listener = station.pool.hold(key, () => new Listener<Subscriber>(port.type, key, station), signal);
   const listen = async (attempt: AbortSignal): Promise<void> => {
     let withdraw = listener.senders.add(await untilAborted(claimOf(job, subscriber), attempt));
     listener.jobs.add(job);
@@ -119,7 +121,7 @@ export async function receive<Subscriber>(
 }
 
 async function claimOf<Subscriber>(
-  { device, connection }: Job,
+  { device, connection, replica }: Job,
   subscriber: Subscriber,
 ): Promise<Claim<Subscriber>> {
   const { host, sender: { addresses: others = [], relays = [], names = [] } = {} } = connection;
@@ -127,6 +129,7 @@ async function claimOf<Subscriber>(
   return {
     subscriber,
     device,
+    replica,
     addresses,
     relays: await addressesOf(relays),
     names: [device, host, ...names, ...addresses],

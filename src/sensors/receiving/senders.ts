@@ -10,6 +10,8 @@ export interface Claim<Subscriber> {
   addresses: readonly string[];
   relays: readonly string[];
   names: readonly string[];
+  /** The replica that runs the device, if that is another. */
+  replica?: string | undefined;
 }
 
 /** Who may send from one address. */
@@ -18,10 +20,16 @@ class Claimants<Subscriber> {
   readonly owners: Subscriber[] = [];
   readonly byName = new Map<string, Subscriber[]>();
   readonly owningDevices = new Set<string>();
+  /** The subscribers of other replicas. */
+  readonly away = new Map<Subscriber, string>();
+  /** Undefined stands for this one. */
+  readonly replicas = new Set<string | undefined>();
   isRelay = false;
 
   constructor(address: string, claims: Iterable<Claim<Subscriber>>) {
-    for (const { subscriber, device, addresses, names } of claims) {
+    for (const { subscriber, device, addresses, names, replica } of claims) {
+      this.replicas.add(replica);
+      if (replica !== undefined) this.away.set(subscriber, replica);
       if (addresses.includes(address)) {
         this.owners.push(subscriber);
         this.owningDevices.add(device);
@@ -45,12 +53,15 @@ class Claimants<Subscriber> {
 
 /** Finds the subscriptions that a sender's data is for. Whoever has none is counted as a stranger. */
 export class Senders<Subscriber> {
+  /** Where `find` has come upon devices of other replicas. Whoever passes the message on empties it. */
+  readonly foundAway = new Set<string>();
   private readonly claims = new Map<string, Set<Claim<Subscriber>>>();
   private readonly claimants = new Map<string, Claimants<Subscriber>>();
 
   constructor(
     private readonly type: string,
     private readonly strangers: Strangers,
+    readonly door = type,
   ) {}
 
   /** Gives the way to withdraw it. */
@@ -79,9 +90,27 @@ export class Senders<Subscriber> {
 
   /** `name` is what the message calls its origin. It counts only where an address is shared, or is a relay's. */
   find(address: string, name?: string): readonly Subscriber[] {
+    const found = this.findAnywhere(address, name);
+    const away = this.claimantsOf(address)?.away;
+    if (!away?.size) return found;
+    return found.filter((subscriber) => {
+      const replica = away.get(subscriber);
+      if (replica !== undefined) this.foundAway.add(replica);
+      return replica === undefined;
+    });
+  }
+
+  /** With those of other replicas. */
+  findAnywhere(address: string, name?: string): readonly Subscriber[] {
     const found = this.claimantsOf(address)?.find(name) ?? [];
     if (found.length === 0) this.strangers.note(this.type, address, name);
     return found;
+  }
+
+  /** The other replica that runs every device at this address, if there is one. */
+  soleReplicaAt(address: string): string | undefined {
+    const replicas = this.claimantsOf(address)?.replicas;
+    return replicas?.size === 1 ? replicas.values().next().value : undefined;
   }
 
   /** All that may send from this address, as for a warning about a packet that cannot be read. */

@@ -24,15 +24,25 @@ export async function listenUdp<Subscriber>(
 ): Promise<Socket> {
   const socket = await bindUdp(port, station.receiveOn);
   socket.on('error', () => station.countDrop('bad_packet', 1));
+  const takeSafely = (datagram: Datagram): void => {
+    senders.foundAway.clear();
+    try {
+      take(datagram);
+    } catch {
+      station.countDrop('bad_packet', 1);
+    }
+  };
+  // What has been passed on goes no further, or two replicas that disagree would pass it to and fro.
+  station.doors.set(senders.door, (parcel, reply) => takeSafely({ ...parcel, reply }));
   socket.on('message', (bytes, from) => {
     const address = senderAddress(from.address);
     if (!senders.admits(address)) return;
     const reply = (answer: Uint8Array): void => socket.send(answer, from.port, from.address, () => undefined);
-    try {
-      take({ bytes, address, port: from.port, reply });
-    } catch {
-      station.countDrop('bad_packet', 1);
-    }
+    const { relay } = station;
+    const sole = relay && senders.soleReplicaAt(address);
+    if (sole === undefined) takeSafely({ bytes, address, port: from.port, reply });
+    for (const replica of sole === undefined ? senders.foundAway : [sole])
+      relay?.pass(replica, { door: senders.door, address, port: from.port, bytes }, reply);
   });
   return socket;
 }

@@ -27,7 +27,11 @@ export class HostKeys {
 
   async trusts(key: Buffer): Promise<boolean> {
     const shown = fingerprintOf(key);
-    if (!this.pinned) return (await this.firstSeen(shown)) === shown;
+    if (!this.pinned) {
+      const kept = await this.firstSeen(shown);
+      // While the replicas' database is away, what this one has seen must do.
+      return ((await this.station.shareHostKey?.(this.file, kept).catch(() => undefined)) ?? kept) === shown;
+    }
     return this.pinned.some((entry) => {
       const [fingerprint, publicKey] = entry.split(' ');
       return publicKey === undefined ? fingerprint === shown : Buffer.from(publicKey, 'base64').equals(key);
@@ -39,7 +43,7 @@ export class HostKeys {
       ? ['is none of ssh.hostKeys', 'add it there']
       : [
           'is not the one that it showed first',
-          `put it in ssh.hostKeys, or delete ${this.file} in the state folder`,
+          `put it in ssh.hostKeys${this.station.shareHostKey ? '' : `, or delete ${this.file} in the state folder`}`,
         ];
     return new StepFailure(
       'login',

@@ -4,7 +4,7 @@ import type { Port } from '../receiving/receive.js';
 import type { Senders } from '../receiving/senders.js';
 import { CONNECTION_LIMIT, listenTcp, type Caller } from '../receiving/tcp.js';
 import type { TlsGate } from '../receiving/tls-gate.js';
-import { listenUdp } from '../receiving/udp.js';
+import { listenUdp, type Datagram } from '../receiving/udp.js';
 import { readText } from '../receiving/wire.js';
 import type { Job } from '../sensor.js';
 import type { Station } from '../station.js';
@@ -36,9 +36,7 @@ export function syslogPort(settings: SyslogSettings): Port<Subscriber> {
   const transport = transportOf(settings);
   const number = settings.port ?? STANDARD_PORTS[transport];
   const open: Port<Subscriber>['open'] = (senders, station) => {
-    if (transport !== 'udp')
-      return listenTcp(number, senders, station, (caller) => void serve(caller, senders, station));
-    return listenUdp(number, senders, station, ({ bytes, address }) => {
+    const take = ({ bytes, address }: Pick<Datagram, 'bytes' | 'address'>): void => {
       const line = parseLine(readText(bytes, 0, bytes.length));
       if (!line) {
         station.countDrop('bad_packet', 1);
@@ -46,7 +44,10 @@ export function syslogPort(settings: SyslogSettings): Port<Subscriber> {
       }
       const arrival = { address, timeMs: Date.now() };
       for (const subscriber of senders.find(address, line.host)) subscriber.take(line, arrival);
-    });
+    };
+    if (transport === 'udp') return listenUdp(number, senders, station, take);
+    station.doors.set(senders.door, take);
+    return listenTcp(number, senders, station, (caller) => void serve(caller, senders, station));
   };
   return { type: 'syslog', transport, number, open };
 }
@@ -107,11 +108,17 @@ class Session {
     const line = parseLine(text);
     if (!line) return;
     if (isCut) this.station.countDrop('over_limit', 1);
-    for (const subscriber of this.senders.find(this.address, line.host)) {
-      if (isCut) subscriber.job.overLimit(LINE_LIMIT);
-      if (subscriber.gate === this.gate) subscriber.take(line, this.arrival);
-      else this.refuse(subscriber);
+    const { address, senders } = this;
+    let replicas: Set<string> | undefined;
+    for (const subscriber of senders.findAnywhere(address, line.host)) {
+      const { job, gate } = subscriber;
+      if (isCut) job.overLimit(LINE_LIMIT);
+      if (gate !== this.gate) this.refuse(subscriber);
+      else if (job.replica === undefined) subscriber.take(line, this.arrival);
+      else (replicas ??= new Set()).add(job.replica);
     }
+    for (const replica of replicas ?? [])
+      this.station.relay?.pass(replica, { door: senders.door, address, port: 0, bytes: Buffer.from(text) });
   }
 
   /** After a commit has changed the settings, the device must connect again, and meet the new ones. */
