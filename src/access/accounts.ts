@@ -25,8 +25,14 @@ export interface SignIn {
   browser: string | undefined;
 }
 
-export function openAccounts(stateFolder: string, firstToken: string, log: { error: (message: string) => void }): Accounts {
-  return new Accounts(stateFolder, firstToken, (error) => log.error(`a session cannot be saved: ${messageOf(error)}`));
+export function openAccounts(
+  stateFolder: string,
+  firstToken: string,
+  log: { error: (message: string) => void },
+): Accounts {
+  return new Accounts(stateFolder, firstToken, (error) =>
+    log.error(`a session cannot be saved: ${messageOf(error)}`),
+  );
 }
 
 /** Users, tokens and sessions. All are held in memory too, so that no request waits for the disk to be let in. */

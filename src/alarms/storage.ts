@@ -53,17 +53,29 @@ export function openedWith(store: AlarmStore, rows: OpeningRows): OpenedAlarms {
 }
 
 /** The latest `most` of what people did and the latest `most` of the rest, oldest first. */
-export async function storedEventsOf(store: AlarmStore, alarm: string, most: number): Promise<NumberedEvent[]> {
+export async function storedEventsOf(
+  store: AlarmStore,
+  alarm: string,
+  most: number,
+): Promise<NumberedEvent[]> {
   const latest = (test: string): Promise<EventRow[]> =>
-    store.read(`SELECT * FROM events WHERE alarm = ? AND actor ${test} ORDER BY id DESC LIMIT ?`, alarm, most);
+    store.read(
+      `SELECT * FROM events WHERE alarm = ? AND actor ${test} ORDER BY id DESC LIMIT ?`,
+      alarm,
+      most,
+    );
   const rows = [...(await latest('IS NULL')), ...(await latest('IS NOT NULL'))];
   return rows.sort((left, right) => left.id - right.id).map(toEvent);
 }
 
 /** Read a page at a time, so that other work may come between. */
-export async function* storedEvents(store: AlarmStore, from: number, to: number): AsyncGenerator<NumberedEvent> {
+export async function* storedEvents(
+  store: AlarmStore,
+  from: number,
+  to: number,
+): AsyncGenerator<NumberedEvent> {
   const sql = 'SELECT * FROM events WHERE id > ? AND time >= ? AND time <= ? ORDER BY id LIMIT ?';
-  for (let after: number | undefined = 0; after !== undefined; ) {
+  for (let after: number | undefined = 0; after !== undefined;) {
     const rows: EventRow[] = await store.read(sql, after, from, to, EVENTS_AT_ONCE);
     yield* rows.map(toEvent);
     after = rows.at(-1)?.id;

@@ -16,7 +16,10 @@ export class Assignment {
 
   /** `members` are sorted by name. */
   constructor(readonly members: readonly Member[]) {
-    this.id = hash('sha256', JSON.stringify(members.map((each) => [each.name, each.address, each.isJoining])));
+    this.id = hash(
+      'sha256',
+      JSON.stringify(members.map((each) => [each.name, each.address, each.isJoining])),
+    );
     this.seeds = members.map(({ name }) => numberOf(name));
   }
 
@@ -48,7 +51,8 @@ export const NOBODY = new Assignment([]);
 /** FNV-1a over UTF-16 units, and then mixed. */
 function numberOf(text: string): number {
   let number = 0x811c9dc5;
-  for (let index = 0; index < text.length; index++) number = Math.imul(number ^ text.charCodeAt(index), 0x01000193);
+  for (let index = 0; index < text.length; index++)
+    number = Math.imul(number ^ text.charCodeAt(index), 0x01000193);
   return mix(number);
 }
 

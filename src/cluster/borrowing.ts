@@ -72,7 +72,7 @@ class Stream {
   private async run(signal: AbortSignal): Promise<void> {
     const backoff = new Backoff({ firstMs: 500, longestMs: 5000, jitter: 0.5 });
     const reason = `the replica ${this.owner.name}, which runs the device, cannot be reached`;
-    for (let waitMs = GATHER_MS; await sleep(waitMs, signal); ) {
+    for (let waitMs = GATHER_MS; await sleep(waitMs, signal);) {
       this.isGathering = false;
       const startedAt = performance.now();
       await this.read(signal).catch(() => undefined);

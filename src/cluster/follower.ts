@@ -56,14 +56,19 @@ export class Follower {
     if (!stored) return { stable, candidate: undefined };
     const files = filesOf(stored, store.applied);
     const desired = await this.compile(files);
-    return { stable, candidate: { revision: stored.revision, files, desired, changed: new Map(stored.changed) } };
+    return {
+      stable,
+      candidate: { revision: stored.revision, files, desired, changed: new Map(stored.changed) },
+    };
   }
 
   private async compile(files: readonly TextFile[]): Promise<Desired> {
     const { desired, problems } = await this.compiler.compile(await this.loader.load(treeOfTexts(files)));
     if (desired) return desired;
     const [first = ''] = problems.filter(isError).map(formatProblem);
-    this.fault = new UserError(`the leader's revision is not valid here. Give all replicas the same release. ${first}`);
+    this.fault = new UserError(
+      `the leader's revision is not valid here. Give all replicas the same release. ${first}`,
+    );
     throw this.fault;
   }
 }

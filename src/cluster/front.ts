@@ -57,7 +57,7 @@ function forward(request: FastifyRequest, reply: FastifyReply, address: string, 
   });
   sent.on('error', () => {
     if (response.headersSent) return;
-    response.writeHead(503, { 'content-type': 'application/json', 'retry-after': RETRY_SECONDS });
+    response.writeHead(503, { 'content-type': 'application/json', 'retry-after': String(RETRY_SECONDS) });
     response.end(JSON.stringify({ error: NO_LEADER }));
   });
   response.on('close', () => {

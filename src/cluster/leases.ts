@@ -69,7 +69,9 @@ export class Leases {
   /** The replicas whose Leases had not run out at the last list. Undefined before the first. */
   get live(): Set<string> | undefined {
     if (this.listedAt === undefined) return undefined;
-    const names = [...this.seen.keys()].filter((name) => name.startsWith(this.replicaPrefix) && this.isHeld(name));
+    const names = [...this.seen.keys()].filter(
+      (name) => name.startsWith(this.replicaPrefix) && this.isHeld(name),
+    );
     return new Set(names.map((name) => name.slice(this.replicaPrefix.length)));
   }
 
@@ -80,7 +82,9 @@ export class Leases {
       const hasTwin = await this.renewOwn();
       await this.contend(mayLead);
       await this.removeAbandoned();
-      this.failure = hasTwin ? 'another process renews the Lease of this name. Give each its own --replica.' : undefined;
+      this.failure = hasTwin
+        ? 'another process renews the Lease of this name. Give each its own --replica.'
+        : undefined;
     } catch (error) {
       this.failure = `the Leases cannot be renewed: ${messageOf(error)}`;
       this.hasFailed = true;
@@ -127,7 +131,8 @@ export class Leases {
     if (!mayLead || (!isOurs && this.isHeld(this.leaderName))) return;
     // From before the write, since the others count from no earlier.
     const startedAt = performance.now();
-    if (await this.take(this.leaderName)) this.leadsUntil = startedAt + TRUSTED_SHARE * this.options.durationMs;
+    if (await this.take(this.leaderName))
+      this.leadsUntil = startedAt + TRUSTED_SHARE * this.options.durationMs;
   }
 
   private async removeAbandoned(): Promise<void> {
@@ -160,7 +165,9 @@ export class Leases {
         leaseTransitions: leaseTransitions + Number(earlier !== undefined && !isRenewal),
       },
     };
-    const lease = await unlessRaced(earlier ? this.call('PUT', `/${name}`, body) : this.call('POST', '', body));
+    const lease = await unlessRaced(
+      earlier ? this.call('PUT', `/${name}`, body) : this.call('POST', '', body),
+    );
     if (!Value.Check(Lease, lease)) return false;
     this.seen.set(name, { lease, changedAt: performance.now() });
     return true;
@@ -177,7 +184,8 @@ export class Leases {
 
 function unlessRaced(call: Promise<unknown>): Promise<unknown> {
   return call.catch((error: unknown) => {
-    if (error instanceof KubeError && (error.status === CONFLICT || error.status === NOT_FOUND)) return undefined;
+    if (error instanceof KubeError && (error.status === CONFLICT || error.status === NOT_FOUND))
+      return undefined;
     throw error;
   });
 }

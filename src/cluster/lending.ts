@@ -20,7 +20,8 @@ export function lendBatches(peers: Peers, { monitor, store }: Controller): void 
   const borrowers = new Map<ServerResponse, Wish>();
   monitor.onBatch = (unit, batch) => {
     let line: string | undefined;
-    for (const [response, wish] of borrowers) if (wish.has(unit.id)) send(response, (line ??= lineOf(unit, batch)));
+    for (const [response, wish] of borrowers)
+      if (wish.has(unit.id)) send(response, (line ??= lineOf(unit, batch)));
   };
   peers.handleStream('batches', (wish: Wish, response) => {
     if (response.destroyed) return;
@@ -44,7 +45,11 @@ export function lendBatches(peers: Peers, { monitor, store }: Controller): void 
 }
 
 function lineOf({ id, endpoint, columns, periodMs }: SubscriptionUnit, batch: Batch): string {
-  return format([id, batch.time, encodeBatch({ batch, endpoint, asked: columns, periodMs }).toString('base64')]);
+  return format([
+    id,
+    batch.time,
+    encodeBatch({ batch, endpoint, asked: columns, periodMs }).toString('base64'),
+  ]);
 }
 
 function format(loan: Loan): string {

@@ -7,7 +7,8 @@ import type { Finding } from './messages.js';
 
 /** Whether a replica is the one that raises and ends an alarm. Those about the cluster are the leader's own. */
 export function isWatchedBy(subject: AlarmSubject, replica: string, assignment: Assignment): boolean {
-  if (subject.type === 'status' || subject.type === 'unreachable') return assignment.runs(replica, lotOf(subject));
+  if (subject.type === 'status' || subject.type === 'unreachable')
+    return assignment.runs(replica, lotOf(subject));
   return subject.type !== 'cluster' && subject.keys.replica === replica;
 }
 
@@ -26,7 +27,11 @@ export class LocalBook extends AlarmBook {
     private readonly context: LocalBookContext,
   ) {
     const writes = { count: 0 };
-    super(alarms, { putAlarm: () => void (writes.count += 1), dropAlarm: () => undefined, addEvent: () => undefined });
+    super(alarms, {
+      putAlarm: () => void (writes.count += 1),
+      dropAlarm: () => undefined,
+      addEvent: () => undefined,
+    });
     this.writes = writes;
   }
 
@@ -40,7 +45,12 @@ export class LocalBook extends AlarmBook {
     return alarm;
   }
 
-  override end(alarm: Alarm, reason: 'recovered' | 'removed', now: number, sampledAt = alarm.sampledAt): void {
+  override end(
+    alarm: Alarm,
+    reason: 'recovered' | 'removed',
+    now: number,
+    sampledAt = alarm.sampledAt,
+  ): void {
     const { count } = this.writes;
     super.end(alarm, reason, now, sampledAt);
     if (this.isNews(alarm, count)) this.context.onFinding({ type: 'end', id: alarm.id, reason, sampledAt });

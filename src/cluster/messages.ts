@@ -33,7 +33,10 @@ export type Finding =
 export type RowFacts = Record<string, string>;
 
 /** How one instance stands. */
-export interface Digest extends Pick<InstanceView, 'tally' | 'isWaiting' | 'passedLimit' | 'notes' | 'failingIds'> {
+export interface Digest extends Pick<
+  InstanceView,
+  'tally' | 'isWaiting' | 'passedLimit' | 'notes' | 'failingIds'
+> {
   id: string;
   notGreen: readonly RowStatus[];
   facts: RowFacts[] | undefined;

@@ -47,7 +47,9 @@ export class Peers {
     try {
       await once(this.server.listen(port, host), 'listening');
     } catch (error) {
-      throw new UserError(`cannot listen on ${shown}:${port} (${String(codeOf(error))}). Check --peer-listen.`);
+      throw new UserError(
+        `cannot listen on ${shown}:${port} (${String(codeOf(error))}). Check --peer-listen.`,
+      );
     }
     return `${shown}:${(this.server.address() as AddressInfo).port}`;
   }
@@ -57,7 +59,9 @@ export class Peers {
     this.handlers.set(PEER_PATH + name, (message, response) => {
       buffer(message)
         .then((bytes) => answer(deserialize(bytes) as never, response))
-        .catch((error: unknown) => response.writeHead(error instanceof UserError ? 400 : 503).end(messageOf(error)));
+        .catch((error: unknown) =>
+          response.writeHead(error instanceof UserError ? 400 : 503).end(messageOf(error)),
+        );
     });
   }
 
@@ -66,7 +70,12 @@ export class Peers {
   }
 
   /** A `UserError` of the other replica is thrown here as one. */
-  call(address: string, name: string, message: unknown, stop = new AbortController().signal): Promise<unknown> {
+  call(
+    address: string,
+    name: string,
+    message: unknown,
+    stop = new AbortController().signal,
+  ): Promise<unknown> {
     const exchange = async (signal: AbortSignal): Promise<unknown> =>
       deserialize(await buffer(await this.open(address, name, message, signal)).catch(unreachable));
     return withDeadline(stop, exchange, CALL_MS);
@@ -84,7 +93,12 @@ export class Peers {
 
   request(
     address: string,
-    options: { method: string | undefined; path: string | undefined; headers?: OutgoingHttpHeaders; signal?: AbortSignal },
+    options: {
+      method: string | undefined;
+      path: string | undefined;
+      headers?: OutgoingHttpHeaders;
+      signal?: AbortSignal;
+    },
   ): ClientRequest {
     return request(`https://${address}`, { ...options, agent: this.agent, servername: '' });
   }
@@ -106,5 +120,7 @@ export class Peers {
 /** Only the code, so that equal failures have equal words. */
 function unreachable(error: unknown): never {
   const code = codeOf(error);
-  throw new PeerError(code === 'ABORT_ERR' ? 'it does not answer in time' : `it cannot be reached (${String(code)})`);
+  throw new PeerError(
+    code === 'ABORT_ERR' ? 'it does not answer in time' : `it cannot be reached (${String(code)})`,
+  );
 }

@@ -91,7 +91,8 @@ export class PeerRelay implements Relay {
   private takeLetters(letters: readonly Letter[]): void {
     const mailboxOf = ({ device, topic }: Letter): Mailbox => {
       const mailbox = this.station.inbox.of(device).find((each) => each.topic === topic);
-      if (!mailbox || mailbox.replica !== undefined) throw new PeerError('it has not taken the device over yet');
+      if (!mailbox || mailbox.replica !== undefined)
+        throw new PeerError('it has not taken the device over yet');
       return mailbox;
     };
     const addressed = letters.map((letter) => [mailboxOf(letter), letter] as const);

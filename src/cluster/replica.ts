@@ -65,7 +65,12 @@ export class Replica implements Alarming {
     if (url === undefined)
       throw new UserError('--cluster needs the secret "postgres-url". Put it in the --secrets folder.');
     const leases = new Leases(await openKube(), { ...options, boot: randomUUID() });
-    return new Replica({ ...options, firstToken }, settings, new SharedDatabase(url, options.cluster), leases);
+    return new Replica(
+      { ...options, firstToken },
+      settings,
+      new SharedDatabase(url, options.cluster),
+      leases,
+    );
   }
 
   get alarms(): Alarms | undefined {
@@ -92,7 +97,13 @@ export class Replica implements Alarming {
     const peers = new Peers(key);
     const role = this.join(peers, await peers.listen(options.peerListen), serving);
     const front = await createFront(
-      { ...options, controller, peers, leaderAddress: () => role.leaderAddress, leaderSignal: () => role.signal },
+      {
+        ...options,
+        controller,
+        peers,
+        leaderAddress: () => role.leaderAddress,
+        leaderSignal: () => role.signal,
+      },
       serving,
     );
     try {
@@ -119,7 +130,11 @@ export class Replica implements Alarming {
   private join(peers: Peers, address: string, serving: Serving): Role {
     const { controller, database, leases, options } = this;
     const { monitor, store, metrics, log } = controller;
-    const worker = new Worker(controller, { replica: options.replica, address }, borrowing(peers, store.history));
+    const worker = new Worker(
+      controller,
+      { replica: options.replica, address },
+      borrowing(peers, store.history),
+    );
     const role = new Role({ ...options, controller, database, leases, peers, serving, address });
     const leadership = (): Leadership => {
       if (!role.leadership) throw new PeerError('it does not lead');
@@ -178,7 +193,11 @@ export class Replica implements Alarming {
 }
 
 /** Undefined if the process is told to end first. */
-async function waitForKey(database: SharedDatabase, log: Logger, signal: AbortSignal): Promise<Buffer | undefined> {
+async function waitForKey(
+  database: SharedDatabase,
+  log: Logger,
+  signal: AbortSignal,
+): Promise<Buffer | undefined> {
   const trouble = new Trouble(log, 'PostgreSQL is reached');
   do {
     try {

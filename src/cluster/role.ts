@@ -77,7 +77,8 @@ export class Role {
     try {
       const askedAt = performance.now();
       this.learn(await database.lead());
-      if (this.leadership && this.leadership.term !== this.term) await this.stepDown('another replica leads now');
+      if (this.leadership && this.leadership.term !== this.term)
+        await this.stepDown('another replica leads now');
       this.confirmedAt = askedAt;
       if (!this.leadership && leases.isLeader) await this.stepUp();
       if (!this.leadership) void this.following.request();
@@ -115,7 +116,8 @@ export class Role {
     const lead = await database.claim(address);
     this.learn(lead);
     await this.following.request();
-    if (this.applied.generation < lead.generation) throw new Error("the last leader's revision cannot be read");
+    if (this.applied.generation < lead.generation)
+      throw new Error("the last leader's revision cannot be read");
     this.leadership = await Leadership.start(
       {
         ...this.context,

@@ -15,7 +15,8 @@ export type Borrow = (
 /** One replica's devices and network groups, what their rules read of others, and the ports that any device may send to. */
 export function shareOf(desired: Desired, assignment: Assignment, replica: string, borrow: Borrow): Share {
   const instances = new Map<string, InstanceUnit>();
-  for (const [id, unit] of desired.instances) if (assignment.runs(replica, lotOf(unit))) instances.set(id, unit);
+  for (const [id, unit] of desired.instances)
+    if (assignment.runs(replica, lotOf(unit))) instances.set(id, unit);
   const shadows = new Set<string>();
   const links = new Map<string, readonly (readonly string[])[]>();
   const borrowed = new Set<string>();

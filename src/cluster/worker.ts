@@ -65,7 +65,11 @@ export class Worker {
   }
 
   /** One exchange with the leader of `term`. */
-  async report(term: number, generation: number | undefined, send: (report: Report) => Promise<Orders>): Promise<void> {
+  async report(
+    term: number,
+    generation: number | undefined,
+    send: (report: Report) => Promise<Orders>,
+  ): Promise<void> {
     if (term !== this.term) this.resync();
     this.term = term;
     const report = this.nextReport(generation);
@@ -174,7 +178,10 @@ export class Worker {
 
   private bookOf(assignment: Assignment, alarms: readonly Alarm[]): LocalBook {
     const { monitor, metrics } = this.controller;
-    const rules = new RunningRules(monitor.instances, (device) => this.watch?.faults.instancesOn(device) ?? []);
+    const rules = new RunningRules(
+      monitor.instances,
+      (device) => this.watch?.faults.instancesOn(device) ?? [],
+    );
     return new LocalBook(alarms, {
       isOurs: (subject) => isWatchedBy(subject, this.identity.replica, assignment),
       samplesDueOf: (alarm) => {

@@ -93,7 +93,8 @@ export class Controller {
     this.rollouts = new Rollouts({ ...options, applied: store.applied, monitor });
     this.tracker = new StatusTracker(store.applied, monitor, this.rollouts);
     this.disk = new DiskGuard(stateFolder, store.history, log);
-    this.remoteHistory = history && openRemoteHistory({ ...options, ...history, store, monitor, metrics, notices });
+    this.remoteHistory =
+      history && openRemoteHistory({ ...options, ...history, store, monitor, metrics, notices });
     this.network = localNetwork(this);
     this.alarming = options.alarming ?? new LoneAlarming(this);
     this.housekeeper = new Housekeeper(store, monitor, log, signal);

@@ -93,10 +93,7 @@ function isWanted(live: Listed, query: HealthQuery): boolean {
   return !query.trigger || unit.program.triggers.some(({ name }) => name === query.trigger);
 }
 
-function statusesOf(
-  live: Listed,
-  { color, trigger }: HealthQuery,
-): { place: string; status: RowStatus }[] {
+function statusesOf(live: Listed, { color, trigger }: HealthQuery): { place: string; status: RowStatus }[] {
   return (
     live
       .statuses()
@@ -112,10 +109,7 @@ function placeOf({ keys, trigger }: Pick<RowStatus, 'keys' | 'trigger'>): string
   return JSON.stringify([Object.values(keys), trigger]);
 }
 
-function itemOf(
-  { unit, warning }: Listed,
-  { trigger, keys, color, message, since }: RowStatus,
-): HealthItem {
+function itemOf({ unit, warning }: Listed, { trigger, keys, color, message, since }: RowStatus): HealthItem {
   const { group, instance, device, rule } = unit;
   return { group, instance, device, rule, trigger, keys, color, message, since: formatTime(since), warning };
 }

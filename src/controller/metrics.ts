@@ -36,7 +36,11 @@ export class Metrics {
     'outcome',
   ]);
   readonly webhooks = this.counter('webhooks_total', 'Webhooks, accepted or refused.', ['outcome']);
-  readonly leader = this.gauge('leader', 'Whether this process steers: it runs alone, or leads the replicas.', []);
+  readonly leader = this.gauge(
+    'leader',
+    'Whether this process steers: it runs alone, or leads the replicas.',
+    [],
+  );
   readonly alarms = this.gauge('alarms', 'Alarms that are not closed.', ['state', 'severity']);
   readonly outbox = this.gauge('outbox_notices', 'Notices that wait to be delivered.', ['destination']);
   readonly published = this.counter('published_total', 'Records that Kafka took.', ['destination', 'kind']);

@@ -192,7 +192,9 @@ export class Monitor {
 
     // A new poll right after the last one would make rates jump, so a restart that can wait for its turn does.
     const waitsItsTurn = new Set(
-      subscriptions.changed.filter((change) => !wasAway.has(change.after.id) && !this.lacksData(change)).map(({ after }) => after),
+      subscriptions.changed
+        .filter((change) => !wasAway.has(change.after.id) && !this.lacksData(change))
+        .map(({ after }) => after),
     );
     const urgent = [
       ...subscriptions.added,

@@ -44,7 +44,8 @@ export class Steering {
 
   constructor(private readonly context: SteeringContext) {
     const { lock, log, isSurveying } = context;
-    const isMidChange = (): boolean => lock.isHeld || this.reportBy !== undefined || (isSurveying?.() ?? false);
+    const isMidChange = (): boolean =>
+      lock.isHeld || this.reportBy !== undefined || (isSurveying?.() ?? false);
     this.reverter = new Reverter(context);
     this.reporter = new StatusReporter({ ...context, isMidChange });
     this.reconciler = new Reconciler(context);

@@ -11,7 +11,16 @@ export const CLOSED_REASONS = ['recovered', 'removed', 'manual'] as const;
 export type ClosedReason = (typeof CLOSED_REASONS)[number];
 
 /** What raised it: a red or yellow status, a device that gives no data, or a fault of the controller. */
-export const ALARM_TYPES = ['status', 'unreachable', 'reconcile', 'listener', 'disk', 'destination', 'history', 'cluster'] as const;
+export const ALARM_TYPES = [
+  'status',
+  'unreachable',
+  'reconcile',
+  'listener',
+  'disk',
+  'destination',
+  'history',
+  'cluster',
+] as const;
 export type AlarmType = (typeof ALARM_TYPES)[number];
 
 /** What an alarm is about. A name that does not apply to its type is empty. */

@@ -144,8 +144,13 @@ function asSeenBy<Item extends AlarmItem>(caller: Caller, item: Item): Item {
 }
 
 async function detailOf(alarms: Alarms, alarm: Alarm): Promise<AlarmDetail> {
-  const events = (await alarms.eventsOf(alarm.id))
-    .map(({ time, event, severity, by, text }) => ({ time: formatTime(time), event, severity, by, text }));
+  const events = (await alarms.eventsOf(alarm.id)).map(({ time, event, severity, by, text }) => ({
+    time: formatTime(time),
+    event,
+    severity,
+    by,
+    text,
+  }));
   return { ...alarms.itemOf(alarm), events };
 }
 

@@ -29,7 +29,11 @@ export interface ApiParts {
 }
 
 /** The whole API, which never changes the desired state. */
-export async function addApi(server: FastifyInstance, controller: Controller, parts: ApiParts): Promise<void> {
+export async function addApi(
+  server: FastifyInstance,
+  controller: Controller,
+  parts: ApiParts,
+): Promise<void> {
   const { accounts, alarms, reports, webhook, replicas } = parts;
   const { log } = controller;
   await server.register(swagger, {
@@ -66,7 +70,11 @@ export async function addApi(server: FastifyInstance, controller: Controller, pa
 }
 
 /** The guard, and the routes that each replica answers by itself. */
-export async function addProcessRoutes(server: FastifyInstance, controller: Controller, identify: Identify): Promise<void> {
+export async function addProcessRoutes(
+  server: FastifyInstance,
+  controller: Controller,
+  identify: Identify,
+): Promise<void> {
   addGuard(server, identify);
   server.get('/healthz', { config: { access: 'open' }, schema: { summary: 'The process answers' } }, () => {
     const { lastPassAt } = controller;

@@ -9,9 +9,7 @@ const OF_THE_REVISION: readonly Condition['type'][] = ['Ready', 'Reconciling', '
 /** The status for a caller who is limited to groups. Messages and problems may name anything, so they are left out. */
 export function statusOfGroups(controller: Controller, caller: Caller): Status {
   const { revision, attemptedRevision, conditions } = controller.status();
-  const instances = [...controller.monitor.views.values()].filter(({ unit }) =>
-    maySee(caller, [unit.group]),
-  );
+  const instances = [...controller.monitor.views.values()].filter(({ unit }) => maySee(caller, [unit.group]));
   const health = totalColors(instances);
   const ofRevision = conditions.filter(({ type }) => OF_THE_REVISION.includes(type));
   // No time of transition is kept for a set of groups.

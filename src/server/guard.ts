@@ -21,7 +21,9 @@ export interface Credentials {
   session?: string | undefined;
 }
 
-export type Identify = (credentials: Credentials) => KnownCaller | undefined | Promise<KnownCaller | undefined>;
+export type Identify = (
+  credentials: Credentials,
+) => KnownCaller | undefined | Promise<KnownCaller | undefined>;
 
 export const SESSION_COOKIE = 'plumbline_session';
 /** A page of another origin can send a header of its own only after a preflight, which is never granted. */

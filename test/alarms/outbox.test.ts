@@ -73,7 +73,11 @@ describe('the life of an alarm', () => {
     expect(d.news()).toEqual(['raised x', 'cleared x']);
     await d.pass(1);
     expect(d.news()).toEqual(['raised x']);
-    expect((await d.alarms.eventsOf(alarm.id))[1]).toMatchObject({ event: 'shelved', by: 'noc', time: START });
+    expect((await d.alarms.eventsOf(alarm.id))[1]).toMatchObject({
+      event: 'shelved',
+      by: 'noc',
+      time: START,
+    });
   });
 
   it('is notified only if it outlasts a blackout', async () => {

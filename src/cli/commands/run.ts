@@ -55,7 +55,8 @@ export async function run(given: string | undefined, options: RunOptions, comman
     once,
     history: { flags: options, readSecret: (name: 'history-login') => ownSecrets.read(name) },
   };
-  const replica = cluster && (await (await import('../../cluster/replica.js')).Replica.open(cluster, settings, ownSecrets));
+  const replica =
+    cluster && (await (await import('../../cluster/replica.js')).Replica.open(cluster, settings, ownSecrets));
   const controller = replica?.controller ?? new Controller(settings);
   try {
     if (once) return await runOnce(controller, source, options);

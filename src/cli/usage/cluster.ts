@@ -30,13 +30,26 @@ function parsePeerAddress(text: string): Address {
 export function addClusterFlags(run: Command): void {
   run
     .addOption(
-      new Option('--cluster <name>', 'share the devices with the other replicas of this name, under Kubernetes')
+      new Option(
+        '--cluster <name>',
+        'share the devices with the other replicas of this name, under Kubernetes',
+      )
         .argParser(parseCluster)
         .conflicts(['once', 'worktree']),
     )
     .option('--replica <name>', "with --cluster: this replica's name (default: the host name)")
-    .option('--peer-listen <host:port>', 'with --cluster: where the other replicas reach this one', parsePeerAddress)
-    .addOption(intervalOption('--lease-duration <duration>', 'with --cluster: how long a replica may be silent', '15s'));
+    .option(
+      '--peer-listen <host:port>',
+      'with --cluster: where the other replicas reach this one',
+      parsePeerAddress,
+    )
+    .addOption(
+      intervalOption(
+        '--lease-duration <duration>',
+        'with --cluster: how long a replica may be silent',
+        '15s',
+      ),
+    );
 }
 
 /** Undefined for a controller that runs alone. */
@@ -50,7 +63,8 @@ export function checkClusterFlags(
     return undefined;
   }
   if (!peerListen) command.error('error: --cluster needs --peer-listen, such as 10.0.0.7:8471');
-  if (flags.history === undefined) command.error('error: --cluster needs --history, since replicas share their history');
+  if (flags.history === undefined)
+    command.error('error: --cluster needs --history, since replicas share their history');
   if (leaseDuration < SHORTEST_LEASE_MS) command.error('error: --lease-duration must be 2s or more');
   if (!REPLICA_NAME.test(replica))
     command.error('error: give --replica a name of small letters, digits, "-" and ".", such as plumbline-0');

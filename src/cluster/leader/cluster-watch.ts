@@ -27,7 +27,9 @@ export class ClusterWatch {
       if (failure === undefined || performance.now() - since > PATIENCE_MS)
         watchTrouble(book, controllerSubject('cluster', { part }), failure, now);
     }
-    const troubles = new Map([...roster.troubles()].map(([name, why]) => [name, `${name} runs no devices: ${why}`]));
+    const troubles = new Map(
+      [...roster.troubles()].map(([name, why]) => [name, `${name} runs no devices: ${why}`]),
+    );
     for (const [replica, message] of troubles)
       watchTrouble(book, controllerSubject('cluster', { replica }), message, now);
     if (roster.assignment) this.endOutdated(troubles, now);
@@ -44,7 +46,8 @@ export class ClusterWatch {
       const { replica = '', part } = alarm.keys;
       if (part !== undefined || troubles.has(replica)) continue;
       if (!roster.holdsLease(replica)) book.end(alarm, 'removed', now);
-      else if (alarm.type === 'cluster' && roster.assignment?.member(replica)) book.end(alarm, 'recovered', now);
+      else if (alarm.type === 'cluster' && roster.assignment?.member(replica))
+        book.end(alarm, 'recovered', now);
     }
   }
 }

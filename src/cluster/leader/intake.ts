@@ -36,7 +36,8 @@ export class Intake {
   /** Whether each member runs its devices, and has told of them all. */
   get hasHeardAll(): boolean {
     const { roster } = this.context;
-    const isHeard = (name: string): boolean => roster.isSettled(name) && this.latest.get(name)?.isComplete === true;
+    const isHeard = (name: string): boolean =>
+      roster.isSettled(name) && this.latest.get(name)?.isComplete === true;
     return roster.assignment?.members.every(({ name, isJoining }) => !isJoining && isHeard(name)) ?? false;
   }
 
@@ -103,7 +104,8 @@ export class Intake {
   private alarmsOf(replica: string, assignment: Assignment): Alarm[] {
     const since = Date.now() - CLOSED_KEPT_MS;
     return [...this.context.alarms.book.byId.values()].filter(
-      (alarm) => (isStanding(alarm) || (alarm.closed?.at ?? 0) > since) && isWatchedBy(alarm, replica, assignment),
+      (alarm) =>
+        (isStanding(alarm) || (alarm.closed?.at ?? 0) > since) && isWatchedBy(alarm, replica, assignment),
     );
   }
 }

@@ -1,4 +1,4 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { openAccounts, type Accounts } from '../../access/accounts.js';
 import { Refusal } from '../../access/refusal.js';
 import type { Alarms } from '../../alarms/alarms.js';
@@ -85,7 +85,13 @@ export class Leadership {
     const network = new WholeNetwork(controller, peers, roster, overview);
     this.roster = roster;
     this.watch = new ClusterWatch(parts.alarms.book, controller.notices, roster);
-    this.intake = new Intake({ ...parts, controller, roster, network, generation: () => applied.revisionGeneration });
+    this.intake = new Intake({
+      ...parts,
+      controller,
+      roster,
+      network,
+      generation: () => applied.revisionGeneration,
+    });
     controller.network = network;
     controller.monitor.overview = overview;
     controller.tracker.restart();
@@ -129,7 +135,11 @@ export class Leadership {
     const parts = { overview, rules, files, alarms, accounts, reports, api };
     const leadership = new Leadership(context, term, parts);
     api.addHook('onSend', (request, reply) => leadership.saveBeforeAnswer(request, reply.statusCode));
-    await addApi(api, controller, { ...parts, webhook: serving.webhook, replicas: () => leadership.replicas() });
+    await addApi(api, controller, {
+      ...parts,
+      webhook: serving.webhook,
+      replicas: () => leadership.replicas(),
+    });
     await api.ready();
     leadership.begin();
     return leadership;
@@ -218,7 +228,9 @@ export class Leadership {
     this.saveFailure = undefined;
   }
 
-  private async saveBeforeAnswer({ method, url }: { method: string; url: string }, status: number): Promise<void> {
+  private async saveBeforeAnswer(
+    { method, routeOptions }: FastifyRequest, status: number): Promise<void> {
+    const { url = '' } = routeOptions;
     if (method === 'GET' || method === 'HEAD' || status >= 400 || url.startsWith('/api/v1/alarms')) return;
     await this.saves.request();
     if (this.saveFailure === undefined || !MUST_BE_SAVED.test(url)) return;

@@ -48,10 +48,14 @@ export class WholeNetwork implements Network {
 
   async health(query: HealthQuery): Promise<HealthPage> {
     const { members } = this.roster.assignment ?? NOBODY;
-    const asked = query.device ? members.filter((each) => each === this.ownerOf(query.device ?? '')) : members;
+    const asked = query.device
+      ? members.filter((each) => each === this.ownerOf(query.device ?? ''))
+      : members;
     const pages = new Map<string | undefined, HealthPage>();
     await Promise.allSettled(
-      asked.map(async ({ name, address }) => pages.set(name, await call(this.peers, address, 'health', query))),
+      asked.map(async ({ name, address }) =>
+        pages.set(name, await call(this.peers, address, 'health', query)),
+      ),
     );
     const { views, ids } = this.overview;
     const unknown = new Map<string, Listed>();
@@ -64,7 +68,10 @@ export class WholeNetwork implements Network {
       const isVouched = (id: string): boolean => views.get(id)?.owner === name && !unknown.has(id);
       return { items: items.filter((item) => isVouched(cursorOf(item)[0])), next };
     });
-    return merge([...vouched, queryHealth({ instances: unknown, instanceIds: () => ids }, query)], query.limit);
+    return merge(
+      [...vouched, queryHealth({ instances: unknown, instanceIds: () => ids }, query)],
+      query.limit,
+    );
   }
 
   async explain(name: string, caller: Caller): Promise<Explained> {
@@ -90,7 +97,9 @@ export class WholeNetwork implements Network {
         for (const [position, table] of answered.entries()) tables.set(ids[position], table);
       }),
     );
-    return units.map((unit) => tables.get(unit.id) ?? unknownTable(silenceOf(this.ownerOf(lotOf(unit))?.name)));
+    return units.map(
+      (unit) => tables.get(unit.id) ?? unknownTable(silenceOf(this.ownerOf(lotOf(unit))?.name)),
+    );
   }
 
   strangers(): ShownStranger[] {
@@ -105,7 +114,9 @@ export class WholeNetwork implements Network {
 }
 
 function silenceOf(replica: string | undefined): string {
-  return replica === undefined ? 'no replica runs it' : `the replica ${replica}, which runs it, does not answer`;
+  return replica === undefined
+    ? 'no replica runs it'
+    : `the replica ${replica}, which runs it, does not answer`;
 }
 
 function compareCursors(left: HealthCursor, right: HealthCursor): number {

@@ -16,9 +16,12 @@ export class ReportedRules implements LiveRules {
 
   *rows(rule: string, device: string | undefined): Generator<Thing> {
     const { overview } = this;
-    for (const { unit, digest } of device === undefined ? overview.views.values() : overview.onDevice(device)) {
+    for (const { unit, digest } of device === undefined
+      ? overview.views.values()
+      : overview.onDevice(device)) {
       if (unit.rule !== rule) continue;
-      for (const facts of digest?.facts ?? []) yield { device: unit.device, rule, field: (name) => own(facts, name) };
+      for (const facts of digest?.facts ?? [])
+        yield { device: unit.device, rule, field: (name) => own(facts, name) };
     }
   }
 

@@ -45,7 +45,11 @@ export class Roster {
     const members = able.map(([name, { address, runs }]): Member => {
       const known = this.assignment?.member(name);
       const isJoining = known ? known.isJoining && !mayJoin : !runs.hasDevices;
-      return { name, address, isJoining: isJoining && able.some(([other, each]) => other !== name && each.runs.hasDevices) };
+      return {
+        name,
+        address,
+        isJoining: isJoining && able.some(([other, each]) => other !== name && each.runs.hasDevices),
+      };
     });
     const next = new Assignment(members.sort((left, right) => compareText(left.name, right.name)));
     if (next.id === this.assignment?.id) return false;

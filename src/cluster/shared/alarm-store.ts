@@ -18,7 +18,15 @@ const TABLES = {
   alarms: { keys: 1, columns: { place: 'bigint', data: 'text' } },
   events: {
     keys: 1,
-    columns: { id: 'bigint', alarm: 'text', time: 'bigint', event: 'text', severity: 'text', actor: 'text', text: 'text' },
+    columns: {
+      id: 'bigint',
+      alarm: 'text',
+      time: 'bigint',
+      event: 'text',
+      severity: 'text',
+      actor: 'text',
+      text: 'text',
+    },
   },
   notices: { keys: 1, columns: { place: 'bigint', destination: 'text', data: 'text' } },
   messages: { keys: 1, columns: { destination: 'text', id: 'text', not_before: 'bigint', places: 'text' } },
@@ -79,7 +87,8 @@ export async function openSharedAlarms(database: SharedDatabase, term: number): 
 /** For a controller that ran alone, and now starts a cluster. */
 export async function copyAlarms(from: OpenedAlarms, to: AlarmStore): Promise<void> {
   const events: Command[] = [];
-  for await (const event of storedEvents(from.store, 0, Number.MAX_SAFE_INTEGER)) events.push(addEvent(event));
+  for await (const event of storedEvents(from.store, 0, Number.MAX_SAFE_INTEGER))
+    events.push(addEvent(event));
   const alarms = from.alarms.map((alarm) => saveAlarm(alarm, true));
   await to.write([...alarms, events, ...replaceOutboxes(from.outboxes)]);
 }
@@ -114,7 +123,8 @@ function* requestsOf(parts: Iterable<Iterable<Command>>): Generator<void, Reques
   }
   flush();
   // First, since an alarm that was forgotten may have been raised anew.
-  if (droppedEvents.length > 0) requests.unshift(['DELETE FROM events WHERE alarm = ANY($1)', [droppedEvents]]);
+  if (droppedEvents.length > 0)
+    requests.unshift(['DELETE FROM events WHERE alarm = ANY($1)', [droppedEvents]]);
   return requests;
 }
 

@@ -49,7 +49,10 @@ export class AppliedCopy {
   async push(term: number): Promise<void> {
     const { version, filesVersion, revision, lacksFiles } = this.applied;
     if (!this.isOwed || revision === undefined || lacksFiles) return;
-    const rows = [...this.changedSettings(), ...(filesVersion === this.pushedFilesVersion ? [] : this.changedFiles())];
+    const rows = [
+      ...this.changedSettings(),
+      ...(filesVersion === this.pushedFilesVersion ? [] : this.changedFiles()),
+    ];
     if (rows.length > 0) {
       this.generation = await this.database.write(term, async (query) => {
         const [{ generation } = { generation: 0 }] = await query<{ generation: number }>(
@@ -103,7 +106,8 @@ export class AppliedCopy {
     const changed = new Map<string, AppliedResource>();
     for (const [name, id] of ids) {
       // The store writes only the files whose ids have moved, and those have come with their texts.
-      if (name.startsWith(FILE)) files.push({ path: name.slice(FILE.length), id, text: texts.get(name) ?? '' });
+      if (name.startsWith(FILE))
+        files.push({ path: name.slice(FILE.length), id, text: texts.get(name) ?? '' });
       else if (name.startsWith(RESOURCE) && texts.has(name))
         changed.set(name.slice(RESOURCE.length), JSON.parse(id) as AppliedResource);
     }

@@ -52,7 +52,9 @@ export class SharedDatabase {
 
   constructor(url: string, cluster: string) {
     if (!/^postgres(?:ql)?:\/\//.test(url) || !URL.canParse(url))
-      throw new UserError('the secret "postgres-url" must be a URL such as postgres://USER:PASSWORD@HOST/DATABASE.');
+      throw new UserError(
+        'the secret "postgres-url" must be a URL such as postgres://USER:PASSWORD@HOST/DATABASE.',
+      );
     this.schema = pg.escapeIdentifier(`plumbline_${cluster.replaceAll('-', '_')}`);
     const types = new pg.TypeOverrides();
     // Times and counts, all far below 2^53.
@@ -79,7 +81,9 @@ export class SharedDatabase {
         [this.schema],
       );
       if (!found?.schema) await query(`CREATE SCHEMA ${this.schema}`);
-      const [row] = found?.tables ? await query<{ format: number; key: Buffer }>('SELECT * FROM cluster') : [];
+      const [row] = found?.tables
+        ? await query<{ format: number; key: Buffer }>('SELECT * FROM cluster')
+        : [];
       const { format = 0, key = randomBytes(32) } = row ?? {};
       if (format > MIGRATIONS.length)
         throw new UserError(
@@ -152,7 +156,8 @@ export class SharedDatabase {
 }
 
 function only<Row>([row]: Row[]): Row {
-  if (row === undefined) throw new DatabaseError('PostgreSQL has lost the row of the cluster. Restart every replica.');
+  if (row === undefined)
+    throw new DatabaseError('PostgreSQL has lost the row of the cluster. Restart every replica.');
   return row;
 }
 

@@ -30,7 +30,9 @@ export class FileCopy {
     const old = [REPORTS, ...['', '-wal', '-shm'].map((end) => ACCESS_FILE.name + end)];
     for (const name of old) await rm(join(stateFolder, name), { recursive: true, force: true });
     for (const { path } of paths.filter((each) => SAFE_PATH.test(each.path))) {
-      const [row] = await database.query<{ content: Buffer }>('SELECT content FROM files WHERE path = $1', [path]);
+      const [row] = await database.query<{ content: Buffer }>('SELECT content FROM files WHERE path = $1', [
+        path,
+      ]);
       await mkdir(dirname(join(stateFolder, path)), { recursive: true, mode: 0o700 });
       await writeFile(join(stateFolder, path), row?.content ?? '', { mode: 0o600 });
     }

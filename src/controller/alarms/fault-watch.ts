@@ -34,7 +34,11 @@ export class FaultWatch {
     ownKeys: Record<string, string> = {},
   ) {
     this.watchContext = { book, revisionOf: (resource, device) => this.revisionOf(resource, device) };
-    this.devices = new DeviceWatch(this.watchContext, (device) => this.onDevice(device, this.watches), ownKeys);
+    this.devices = new DeviceWatch(
+      this.watchContext,
+      (device) => this.onDevice(device, this.watches),
+      ownKeys,
+    );
   }
 
   instancesOn(device: string): LiveInstance[] {

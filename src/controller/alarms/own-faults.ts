@@ -45,7 +45,12 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
 }
 
 /** Raises the one alarm of a subject while there is a message, and else ends it. */
-export function watchTrouble(book: AlarmBook, subject: AlarmSubject, message: string | undefined, now: number): void {
+export function watchTrouble(
+  book: AlarmBook,
+  subject: AlarmSubject,
+  message: string | undefined,
+  now: number,
+): void {
   if (message !== undefined) {
     book.raise(subject, subject.type, faultOf('major', message, null, now), now);
     return;

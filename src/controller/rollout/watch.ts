@@ -64,7 +64,8 @@ export function answeringDevices(instances: Iterable<InstanceView>): Set<string>
     for (const subscription of unit.subscriptions) {
       const takesEvents = subscription.target.delivery === 'event';
       if (!takesEvents) asked.add(subscription.device);
-      if (!failingIds.includes(subscription.id)) (takesEvents ? listenedTo : answering).add(subscription.device);
+      if (!failingIds.includes(subscription.id))
+        (takesEvents ? listenedTo : answering).add(subscription.device);
     }
   }
   return new Set([...answering, ...[...listenedTo].filter((device) => !asked.has(device))]);

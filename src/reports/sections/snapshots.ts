@@ -41,7 +41,10 @@ async function snapshotOf(scope: Scope, spec: SnapshotSpec, mostValues: number):
   return { title: spec.title ?? spec.rule, rule: spec.rule, fields, rows: firstOf(rows, most, total) };
 }
 
-async function* tablesOf(scope: Scope, units: readonly InstanceUnit[]): AsyncGenerator<[InstanceUnit, FieldTable]> {
+async function* tablesOf(
+  scope: Scope,
+  units: readonly InstanceUnit[],
+): AsyncGenerator<[InstanceUnit, FieldTable]> {
   for (let start = 0; start < units.length; start += TABLES_AT_ONCE) {
     const some = units.slice(start, start + TABLES_AT_ONCE);
     for (const [position, table] of (await scope.tablesOf(some)).entries()) {
@@ -57,7 +60,12 @@ function unknownRow(unit: InstanceUnit, fields: readonly string[], reason: strin
   return { group, instance, device, keys: {}, time: null, fields: empty, unknown: clip(reason) };
 }
 
-function rowOf(unit: InstanceUnit, names: readonly string[], row: FieldRow, fields: readonly string[]): SnapshotRow {
+function rowOf(
+  unit: InstanceUnit,
+  names: readonly string[],
+  row: FieldRow,
+  fields: readonly string[],
+): SnapshotRow {
   const { group, instance, device } = unit;
   const byName = new Map(names.map((name, position) => [name, row.values[position]]));
   const cellOf = (value: Value | undefined): string | number | null =>
