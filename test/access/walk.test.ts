@@ -40,6 +40,7 @@ const ROUTES: Record<string, [roles: string[] | typeof OPEN, byGroup?: boolean]>
   'POST /api/v1/alarms/{id}/reopen': [OPERATORS, BY_GROUP],
   'POST /api/v1/alarms/{id}/comment': [OPERATORS, BY_GROUP],
   'GET /api/v1/destinations': [VIEWERS],
+  'GET /api/v1/replicas': [VIEWERS],
   'GET /api/v1/reports': [VIEWERS, BY_GROUP],
   'POST /api/v1/reports': [OPERATORS, BY_GROUP],
   'POST /api/v1/reports/render': [VIEWERS, BY_GROUP],

@@ -34,7 +34,7 @@ export function launch(args: string[], environment: Environment = {}, stdin?: st
     return exited;
   };
   onTestFinished(async () => void (await stop('SIGKILL')));
-  return { output, exited, stop };
+  return { output, exited, stop, signal: (signal: NodeJS.Signals) => child.kill(signal) };
 }
 
 export async function plumbline(args: string[], environment: Environment = {}, stdin?: string | Buffer) {
