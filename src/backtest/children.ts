@@ -2,6 +2,7 @@ import { fork } from 'node:child_process';
 import { PassThrough, type Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { UserError } from '../model/problem.js';
+import { HistoryFault } from '../store/reader.js';
 import { MissingFiles, type ChildMessage, type Job, type Progress } from './job.js';
 
 /** For each thread of a child. */
@@ -45,7 +46,7 @@ export function startProcess(
 ): Child {
   signal.throwIfAborted();
   const child = fork(module, {
-    // It needs no token and no secret.
+    // It needs no token, and no secret but what its job holds.
     env: Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('PLUMBLINE_'))),
     execArgv: V8_FLAGS,
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
@@ -74,6 +75,7 @@ export function startProcess(
   stderr.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(0, KEPT_STDERR)));
   child.on('message', (message: ChildMessage) => {
     if ('progress' in message) onProgress?.(message.progress);
+    else if ('historyFault' in message) fault = new HistoryFault(message.historyFault);
     else fault = 'missing' in message ? new MissingFiles(message.missing) : new UserError(message.refusal);
   });
   // A child that cannot take its job has died, and `ended` says why.

@@ -4,13 +4,14 @@ import type { Arrival } from '../rules/instance.js';
 import { Simulation } from '../rules/simulation.js';
 import { Turns } from '../source/turns.js';
 import { decodeBatch } from '../store/entries.js';
-import type { Archive } from './archive.js';
+import type { SavedHealth } from '../store/health.js';
+import type { FoundSeries, HistoryReader, Span } from '../store/reader.js';
 import { Cast, type Member } from './cast.js';
 import { closingOf, losesItsTrigger, mergeClosings, type Closing, type Faults } from './closing.js';
 import { Comparison, type Outcome } from './comparison.js';
-import { Intake } from './intake.js';
+import { Intake, type Pause } from './intake.js';
 import type { Selection, Subject } from './selection.js';
-import { Timeline, type Span } from './timeline.js';
+import { Timeline } from './timeline.js';
 
 /** Where history allows, a replay starts this many warm-ups early, as one window may hold another. */
 const WARM_UPS = 2;
@@ -18,7 +19,10 @@ const WARM_UPS = 2;
 const LONGEST_STEP_MS = 3_600_000;
 
 export interface ClusterContext {
-  archive: Archive;
+  health: SavedHealth;
+  history: HistoryReader;
+  /** Stretches of which some history was dropped. */
+  losses: readonly Span[];
   selection: Selection;
   /** Without length where only the closing statuses are wanted. */
   span: Span;
@@ -32,7 +36,7 @@ export interface ClusterResult {
 
 /** A recorded series, and the sensors that it stands in for. */
 interface Track {
-  id: number;
+  series: FoundSeries;
   intakes: Intake[];
   /** For entries that do not say how often they were fetched. */
   livePeriodMs: number | undefined;
@@ -44,11 +48,11 @@ export async function replayCluster(
   cluster: readonly Subject[],
   onProgress: (share: number) => void,
 ): Promise<ClusterResult> {
-  const { archive, selection, span } = context;
+  const { health, history, selection, span } = context;
   const faults: Faults = new Map(
     cluster
       .flatMap(({ before }) => before)
-      .map(({ id }) => [id, archive.health.of(id).filter(({ color }) => isFault(color))]),
+      .map(({ id }) => [id, health.of(id).filter(({ color }) => isFault(color))]),
   );
   const hasSpan = span.from < span.to;
   const subjects = cluster.filter(({ before }) => hasSpan || before.some(({ id }) => faults.get(id)?.length));
@@ -63,11 +67,11 @@ export async function replayCluster(
   let rows = 0;
   if (hasSpan || hasDoubtfulFault) {
     const read = { from: span.from - WARM_UPS * warmUpMs, to: span.to };
-    const timeline = new Timeline(archive, tracksOf(context, intakes), read);
+    const timeline = await Timeline.open(history, await tracksOf(context, intakes, read), read);
     // Rules without sensors would otherwise be judged through all the time before history starts.
     const needsNoRows = comparisons.some(({ lacksRows }) => !lacksRows);
     const start = needsNoRows ? read.from : (timeline.nextTime ?? span.to);
-    rows = await play(cast.members, timeline, { ...span, start }, onProgress);
+    rows = await play(cast.members, timeline, { ...span, start, losses: context.losses }, onProgress);
   }
   for (const intake of intakes) intake.finish();
   return {
@@ -90,13 +94,19 @@ function intakesOf(comparisons: readonly Comparison[]): Intake[] {
   );
 }
 
-function tracksOf({ archive, selection }: ClusterContext, intakes: readonly Intake[]): Track[] {
+async function tracksOf(
+  { history, selection }: ClusterContext,
+  intakes: readonly Intake[],
+  span: Span,
+): Promise<Track[]> {
   const bySubscription = new Map<string, Intake[]>();
   for (const intake of intakes) getOrCreate(bySubscription, intake.subscription.id, () => []).push(intake);
+  const found = await history.find('rows', { names: [...bySubscription.keys()] }, span);
+  const byName = new Map(found.map((series) => [series.name, series]));
   return [...bySubscription].flatMap(([name, own]) => {
-    const id = archive.seriesOf(name);
+    const series = byName.get(name);
     const livePeriodMs = selection.desired.before.subscriptions.get(name)?.periodMs;
-    return id === undefined ? [] : { id, intakes: own, livePeriodMs };
+    return series ? { series, intakes: own, livePeriodMs } : [];
   });
 }
 
@@ -104,7 +114,7 @@ function tracksOf({ archive, selection }: ClusterContext, intakes: readonly Inta
 async function play(
   members: readonly Member[],
   timeline: Timeline<Track>,
-  { start, from, to }: Span & { start: number },
+  { start, from, to, losses }: Span & { start: number; losses: readonly Span[] },
   onProgress: (share: number) => void,
 ): Promise<number> {
   const simulation = new Simulation(members, start, ({ scorer }, now) => scorer?.observe(now));
@@ -125,19 +135,22 @@ async function play(
     // What fell due earlier is counted before these batches decide whether counting goes on.
     await passTime(time - 1);
     const arrivals = new Map<Member, Arrival[]>();
-    const pauses: { track: Track; until: number; periodMs: number | undefined }[] = [];
+    const pauses: { track: Track; pause: Pause }[] = [];
     while (timeline.nextTime === time) {
-      const { source: track, entry, followedAt } = timeline.take();
+      const { source: track, entry, next } = await timeline.take();
       const recorded = decodeBatch(time, entry.data);
       recorded.periodMs ??= track.livePeriodMs;
       if (time >= from && recorded.batch.type === 'rows') rows += recorded.batch.rows.length;
       for (const intake of track.intakes)
         getOrCreate(arrivals, intake.member, () => []).push(intake.admit(recorded));
-      pauses.push({ track, until: followedAt ?? to, periodMs: recorded.periodMs });
+      const until = next?.time ?? to;
+      const isInDoubt = losses.some((loss) => loss.from <= until && loss.to > time);
+      const pause = { from: time, until, periodMs: recorded.periodMs, isLoss: next?.followsLoss, isInDoubt };
+      pauses.push({ track, pause });
     }
     await simulation.play(time, arrivals);
-    for (const { track, until, periodMs } of pauses) {
-      for (const intake of track.intakes) intake.pause(time, until, periodMs);
+    for (const { track, pause } of pauses) {
+      for (const intake of track.intakes) intake.pause(pause);
     }
   }
   await passTime(to);

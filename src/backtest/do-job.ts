@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { constants, setPriority } from 'node:os';
 import { pipeline } from 'node:stream/promises';
 import { UserError } from '../model/problem.js';
+import { HistoryFault } from '../store/reader.js';
 import { MissingFiles, type ChildMessage } from './job.js';
 
 const THREADS = '/proc/self/task';
@@ -27,7 +28,7 @@ export function tell(message: ChildMessage): Promise<unknown> {
 
 /** The life of a process that `startProcess` has started. */
 export async function doJob(
-  outputOf: (job: unknown) => Promise<Iterable<string> | AsyncIterable<Buffer>>,
+  outputOf: (job: unknown) => Promise<Iterable<string> | AsyncIterable<string | Buffer>>,
 ): Promise<never> {
   lowerPriority();
   // A controller that was killed could not end this process.
@@ -38,6 +39,7 @@ export async function doJob(
     process.exit(0);
   } catch (error) {
     if (error instanceof MissingFiles) await tell({ missing: error.paths });
+    else if (error instanceof HistoryFault) await tell({ historyFault: error.message });
     else if (error instanceof UserError) await tell({ refusal: error.message });
     else console.error(error);
     process.exit(1);

@@ -16,6 +16,19 @@ const SHORT_HISTORY: Lack = {
   needsWarmUp: true,
 };
 const GAP: Lack = { cause: 'history has a gap, in which nothing was polled', needsWarmUp: false };
+const LOSS: Lack = { cause: 'some history was lost on its way to VictoriaMetrics', needsWarmUp: true };
+
+/** Two times between which a series has no entry. */
+export interface Pause {
+  from: number;
+  until: number;
+  /** How often it was fetched until then. */
+  periodMs: number | undefined;
+  /** It had some, and they are lost. */
+  isLoss: boolean | undefined;
+  /** Entries of some series were lost in that time. */
+  isInDoubt: boolean;
+}
 
 /** One sensor of one member. It decides whether what was recorded is what that sensor would have given. */
 export class Intake {
@@ -44,9 +57,15 @@ export class Intake {
     return { feed: this.position, batch: given, periodMs };
   }
 
-  /** Nothing was recorded between these two times. */
-  pause(from: number, until: number, recordedPeriodMs = this.feed.periodMs): void {
-    if (this.lack || this.feed.onChange || recordedPeriodMs === undefined) return;
+  pause({ from, until, periodMs: recordedPeriodMs = this.feed.periodMs, isLoss, isInDoubt }: Pause): void {
+    if (this.lack) return;
+    // Where only events or changes come, silence is no sign of a gap.
+    const mayBeSilent = this.feed.onChange === true || recordedPeriodMs === undefined;
+    if (isLoss === true || (mayBeSilent && isInDoubt)) {
+      this.setLack(LOSS, from);
+      return;
+    }
+    if (mayBeSilent) return;
     const longestMs = Math.max(LONGEST_PAUSE_MS, LONGEST_PAUSE_PERIODS * recordedPeriodMs);
     if (until - from <= longestMs) return;
     const stretch = this.member.unit.schedule?.at(from + longestMs);

@@ -1,4 +1,5 @@
 // What a controller, its child processes and its clients say to each other.
+import type { ReadEndpoint } from '../store/victoria/reader.js';
 
 export const JSON_LINES = 'application/x-ndjson';
 export const LARGEST_PROPOSAL_BYTES = 64 * 1024 * 1024;
@@ -11,17 +12,21 @@ export interface ProposedFile {
   text?: string;
 }
 
-export interface PlanJob {
-  type: 'plan';
+export interface Whereabouts {
   stateFolder: string;
+  /** Set if history is in VictoriaMetrics. */
+  remote?: ReadEndpoint;
+}
+
+export interface PlanJob extends Whereabouts {
+  type: 'plan';
   files: ProposedFile[];
   now: number;
   backtestMs: number | undefined;
 }
 
-export interface ExportJob {
+export interface ExportJob extends Whereabouts {
   type: 'export';
-  stateFolder: string;
   /** Labels that a series must have. */
   filters: Record<string, string | undefined>;
   /** All, if undefined. */
@@ -39,7 +44,8 @@ export interface Progress {
 }
 
 /** A child writes its result to stdout, and sends these beside it. */
-export type ChildMessage = { progress: Progress } | { refusal: string } | { missing: string[] };
+export type ChildMessage =
+  { progress: Progress } | { refusal: string } | { historyFault: string } | { missing: string[] };
 
 /** The proposal names files without their text, and the controller does not have them. */
 export class MissingFiles extends Error {

@@ -1,13 +1,13 @@
 import { formatTime } from '../model/duration.js';
 import { getOrCreate } from '../model/objects.js';
 import { compareText } from '../model/text.js';
+import type { Span } from '../store/reader.js';
 import type { ClusterResult } from './cluster.js';
 import type { Outcome } from './comparison.js';
 import { noteOnStanding, notesOn } from './notes.js';
 import type { Backtest, Score, Scores, TriggerBacktest } from './result.js';
 import { SIDES, type Both } from './revisions.js';
 import { addTally, emptyTally, type Tally } from './scorer.js';
-import type { Span } from './timeline.js';
 
 interface TriggerTotal extends Both<Tally> {
   rule: string;

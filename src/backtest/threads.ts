@@ -2,9 +2,10 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { TextFile } from '../source/loader.js';
 import { Turns } from '../source/turns.js';
+import { HistoryFault, type Span } from '../store/reader.js';
 import { replayCluster, type ClusterContext, type ClusterResult } from './cluster.js';
+import type { Whereabouts } from './job.js';
 import type { Both } from './revisions.js';
-import type { Span } from './timeline.js';
 
 const MOST_THREADS = 4;
 const PROGRESS_EVERY_MS = 500;
@@ -13,14 +14,17 @@ const [CLUSTERS_TAKEN, STEPS_DONE, STEPS] = [0, 1, 1000];
 
 /** Programs are closures, which cannot be sent, so each thread compiles the same files for itself. */
 export interface HelperData {
-  stateFolder: string;
+  whereabouts: Whereabouts;
   files: Both<TextFile[]>;
   span: Span;
+  losses: readonly Span[];
   /** Shared by all threads. */
   counters: Int32Array;
 }
 
-export interface Sharing extends Pick<HelperData, 'stateFolder' | 'files'> {
+export type HelperMessage = ClusterResult | { historyFault: string };
+
+export interface Sharing extends Pick<HelperData, 'whereabouts' | 'files'> {
   /** Work that is over by then is not worth more threads. */
   helpAfterMs: number;
   onProgress: (percent: number) => void;
@@ -29,11 +33,11 @@ export interface Sharing extends Pick<HelperData, 'stateFolder' | 'files'> {
 /** Replays every cluster, on several cores if it takes long. The results come in no fixed order. */
 export async function replayClusters(
   context: ClusterContext,
-  { stateFolder, files, helpAfterMs, onProgress }: Sharing,
+  { whereabouts, files, helpAfterMs, onProgress }: Sharing,
 ): Promise<ClusterResult[]> {
   const { length: count } = context.selection.clusters;
   const counters = new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT));
-  const workerData: HelperData = { stateFolder, files, span: context.span, counters };
+  const workerData: HelperData = { whereabouts, files, span: context.span, losses: context.losses, counters };
   const results: ClusterResult[] = [];
   const helpers: Worker[] = [];
   let helping: NodeJS.Timeout | undefined;
@@ -43,8 +47,9 @@ export async function replayClusters(
   );
   try {
     await new Promise<void>((resolve, reject) => {
-      const onResult = (result: ClusterResult): void => {
-        if (results.push(result) === count) resolve();
+      const onResult = (result: HelperMessage): void => {
+        if ('historyFault' in result) reject(new HistoryFault(result.historyFault));
+        else if (results.push(result) === count) resolve();
       };
       helping = setTimeout(() => {
         const untaken = count - Atomics.load(counters, CLUSTERS_TAKEN);

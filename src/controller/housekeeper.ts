@@ -32,7 +32,7 @@ export class Housekeeper {
     const prune = async (): Promise<void> => {
       if (!monitor.isRunning) return;
       store.health.keepOnly((id) => monitor.desired.instances.has(id));
-      await summarizer.run(monitor.desired, Date.now(), signal);
+      await summarizer.run(monitor.desired, Date.now(), signal, (id) => monitor.instances.has(id));
       await monitor.recorder.prune(signal);
     };
     this.pruning = new SerialTask(prune, (error) =>

@@ -1,13 +1,17 @@
 import type { Desired, InstanceUnit, SubscriptionUnit } from '../compile/desired.js';
+import type { Summarization } from '../compile/summaries.js';
 import { DEFAULT_RETENTION_MS } from '../compile/units.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import type { Publisher } from '../notify/publisher.js';
 import type { Arrival, RecordedSample } from '../rules/instance.js';
 import { Turns } from '../source/turns.js';
 import { decodeBatch, encodeBatch, encodeFields } from '../store/entries.js';
-import type { History, SeriesName } from '../store/history.js';
+import { LEAST_CACHED_MS, type History, type Keeping, type SeriesName } from '../store/history.js';
+import { pastNeededOf } from './reach.js';
 
 const MOST_BATCHES_RECALLED = 100;
+/** The keys of events may be anything, so few of their rows get series of their own in VictoriaMetrics. */
+const MOST_LABELLED_EVENT_ROWS = 100;
 
 /** A batch in history. It is decoded only when it is read, and gives nothing if it does not suit the instance. */
 export interface Recording {
@@ -18,6 +22,9 @@ export interface Recording {
 
 /** Puts what the monitor sees into history and before the publisher, and gets it back for new instances. */
 export class Recorder {
+  /** By subscription: from when its past has been fetched from remote history. */
+  private readonly fetchedFrom = new Map<string, number>();
+
   constructor(
     private readonly history: History,
     private readonly desired: () => Desired,
@@ -26,33 +33,50 @@ export class Recorder {
 
   recordBatch(unit: SubscriptionUnit, batch: Batch): void {
     this.publisher?.publishBatch(unit, batch);
-    const labels = { device: unit.device, type: unit.type, target: unit.target.name };
-    const series: SeriesName = {
-      kind: 'rows',
-      name: unit.id,
-      labels,
-      retentionMs: this.retentionOf(unit.instances),
-    };
-    this.history.append(
-      series,
-      batch.time,
-      encodeBatch({ batch, endpoint: unit.endpoint, asked: unit.columns, periodMs: unit.periodMs }),
-    );
+    this.history.append(this.seriesOf(unit), batch.time, entryOf(unit, batch));
+  }
+
+  /** For a batch that another replica has collected, and so has recorded and published. */
+  recordBorrowed(unit: SubscriptionUnit, batch: Batch): void {
+    this.history.appendHere(this.seriesOf(unit), batch.time, entryOf(unit, batch));
   }
 
   recordFields(unit: InstanceUnit, time: number, samples: readonly RecordedSample[]): void {
-    const { group, instance, device, rule, program } = unit;
+    const { program } = unit;
     if (samples.length === 0 || program.fieldSlots.size === 0) return;
     const fields = { keyNames: program.keyNames, fieldNames: [...program.fieldSlots.keys()], samples };
     this.publisher?.publishFields(unit, time, fields);
-    const labels = { group, instance, device, rule };
-    const series: SeriesName = {
-      kind: 'fields',
-      name: unit.id,
-      labels,
-      retentionMs: this.retentionOf([unit]),
-    };
-    this.history.append(series, time, encodeFields(fields));
+    this.history.append(fieldSeriesOf(unit, this.retentionOf([unit])), time, encodeFields(fields));
+  }
+
+  seriesOf({ id, device, type, target, instances }: SubscriptionUnit): SeriesName {
+    const labels = { device, type, target: target.name };
+    return { kind: 'rows', name: id, labels, retentionMs: this.retentionOf(instances) };
+  }
+
+  /** Those of which only remote history can have what followed `from`, as after an edit has made a window longer. */
+  uncached(subscriptions: readonly SubscriptionUnit[], from: number): SubscriptionUnit[] {
+    if (!this.history.remote || from >= Date.now() - LEAST_CACHED_MS) return [];
+    return [...new Set(subscriptions)].filter(({ id }) => {
+      if ((this.fetchedFrom.get(id) ?? Infinity) <= from) return false;
+      const start = { time: from - LEAST_CACHED_MS, id: 0 };
+      return this.history.page('rows', id, start, from + 1, 1).length === 0;
+    });
+  }
+
+  async fetchPast(
+    subscriptions: readonly SubscriptionUnit[],
+    from: number,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const lacking = this.uncached(subscriptions, from);
+    if (lacking.length === 0) return;
+    const series = lacking.map((unit) => this.seriesOf(unit));
+    if (await this.history.remote?.fetch(series, { from, to: Date.now() }, signal)) {
+      for (const { id } of lacking) this.fetchedFrom.set(id, from);
+    } else {
+      this.history.hasGaps = true;
+    }
   }
 
   /** For each of an instance's feeds, up to `most` of its latest batches from `from` on, oldest first. */
@@ -98,23 +122,31 @@ export class Recorder {
   }
 
   async prune(signal: AbortSignal): Promise<void> {
-    const steps = this.history.prune(Date.now(), ({ kind, name, labels }) => {
-      const { subscriptions, instances, groups } = this.desired();
-      if (kind === 'summaries') {
-        const summarizations = groups.get(labels.group ?? '')?.summarizations;
-        return summarizations?.find(({ profile }) => profile === labels.profile)?.retentionMs;
-      }
-      if (kind === 'rows') {
-        const subscription = subscriptions.get(name);
-        return subscription && this.retentionOf(subscription.instances);
-      }
-      const instance = instances.get(name);
-      return instance && this.retentionOf([instance]);
-    });
+    this.fetchedFrom.clear();
+    const steps = this.history.prune(Date.now(), (series) => this.keepingOf(series));
     const turns = new Turns();
     while (!signal.aborted && !steps.next().done) {
       if (turns.isOver) await turns.next();
     }
+  }
+
+  private keepingOf({ kind, name, labels }: SeriesName): Keeping | undefined {
+    const desired = this.desired();
+    const { summarizations = [] } = desired.groups.get(labels.group ?? '') ?? {};
+    if (kind === 'summaries') {
+      const { retentionMs } = summarizations.find(({ profile }) => profile === labels.profile) ?? {};
+      return retentionMs === undefined ? undefined : { retentionMs, cachedMs: retentionMs };
+    }
+    if (kind === 'fields') {
+      const instance = desired.instances.get(name);
+      return (
+        instance && { retentionMs: this.retentionOf([instance]), cachedMs: cachedFieldsMs(summarizations) }
+      );
+    }
+    const subscription = desired.subscriptions.get(name);
+    if (!subscription) return undefined;
+    const neededMs = this.history.remote ? pastNeededOf(subscription, desired) : 0;
+    return { retentionMs: this.retentionOf(subscription.instances), cachedMs: LEAST_CACHED_MS + neededMs };
   }
 
   /** Rows that several groups share are kept for the longest that any asks. */
@@ -122,4 +154,21 @@ export class Recorder {
     const { groups } = this.desired();
     return Math.max(...instances.map(({ group }) => groups.get(group)?.retentionMs ?? DEFAULT_RETENTION_MS));
   }
+}
+
+export function fieldSeriesOf(
+  { id, group, instance, device, rule, program }: InstanceUnit,
+  retentionMs: number,
+): SeriesName {
+  const mostRows = Math.min(program.maxRows, program.takesEvents ? MOST_LABELLED_EVENT_ROWS : Infinity);
+  return { kind: 'fields', name: id, labels: { group, instance, device, rule }, retentionMs, mostRows };
+}
+
+/** With remote history: how long fields stay in the local store, for the spans that are yet to be summed up. */
+export function cachedFieldsMs(summarizations: readonly Summarization[]): number {
+  return LEAST_CACHED_MS + 2 * Math.max(0, ...summarizations.map(({ intervalMs }) => intervalMs));
+}
+
+function entryOf({ endpoint, columns, periodMs }: SubscriptionUnit, batch: Batch): Buffer {
+  return encodeBatch({ batch, endpoint, asked: columns, periodMs });
 }

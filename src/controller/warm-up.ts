@@ -1,13 +1,14 @@
 import { desiredFor, type Desired, type InstanceUnit } from '../compile/desired.js';
 import type { PythonRunner } from '../functions/runner.js';
-import { spanMs } from '../model/duration.js';
 import { getOrCreate } from '../model/objects.js';
-import { GRACE_PERIODS } from '../rules/feed-state.js';
 import { RuleInstance, type Arrival } from '../rules/instance.js';
 import type { Program } from '../rules/program.js';
 import { Simulation, type Player } from '../rules/simulation.js';
 import { Turns } from '../source/turns.js';
+import { expiryOf, graceOf, reachOf, reachOfAll } from './reach.js';
 import type { Recorder, Recording } from './recorder.js';
+
+export { expiryOf };
 
 /** So many are played at once. More are played in turns, beside the live work. */
 const MOST_BATCHES_AT_ONCE = 60;
@@ -50,6 +51,7 @@ export class WarmUp {
   recent(unit: InstanceUnit, now: number): Arrival[] | undefined {
     if (needsOthers(unit.program)) return remembers(unit.program) ? undefined : this.latest(unit, now);
     const from = earliestNeeded(unit.program, now);
+    if (this.recorder.uncached(unit.subscriptions, from).length > 0) return undefined;
     if (this.recorder.affordableFrom(unit, from, MOST_EVENT_BYTES_AT_ONCE) > from) return undefined;
     const recordings = this.recorder.recordingsOf(unit, from, MOST_BATCHES_AT_ONCE + 1);
     return recordings.some(({ length }) => length > MOST_BATCHES_AT_ONCE)
@@ -71,8 +73,17 @@ export class WarmUp {
     if (!members) return false;
     const feeds = members.reduce((sum, member) => sum + member.unit.subscriptions.length, 0);
     const most = Math.max(2, Math.floor(MOST_BATCHES / Math.max(1, feeds)));
-    const windowsFrom = Date.now() - reachOfAll(members);
-    const from = this.startOf(members, windowsFrom);
+    const units = members.map((member) => member.unit);
+    const windowsFrom = Date.now() - reachOfAll(units);
+    // An event shows until it expires, which may be long after the windows have let go of it.
+    const wanted =
+      windowsFrom - units.reduce((longest, { program }) => Math.max(longest, expiryOf(program)), 0);
+    await this.recorder.fetchPast(
+      units.flatMap(({ subscriptions }) => subscriptions),
+      wanted,
+      this.signal,
+    );
+    const from = this.startOf(members, wanted);
     for (const member of members) rest(member.engine, windowsFrom);
     const usesPython =
       this.python !== undefined && members.some((member) => member.unit.program.callsFunctions);
@@ -122,10 +133,8 @@ export class WarmUp {
     return engine;
   }
 
-  /** An event shows until it expires, which may be long after the windows have let go of it. */
-  private startOf(members: readonly Member[], windowsFrom: number): number {
-    const wanted =
-      windowsFrom - members.reduce((most, { unit }) => Math.max(most, expiryOf(unit.program)), 0);
+  /** `wanted`, or later if there are too many events since. */
+  private startOf(members: readonly Member[], wanted: number): number {
     let from = wanted;
     for (const { unit } of members) {
       from = this.recorder.affordableFrom(unit, from, this.eventBytes);
@@ -181,11 +190,6 @@ export function rest({ table, program }: RuleInstance, windowsFrom: number): voi
   table.restsUntil = windowsFrom - Math.max(0, ...program.triggers.map(({ frequencyMs }) => frequencyMs));
 }
 
-/** How long its events last. Zero if it takes none. */
-export function expiryOf({ feeds }: Program): number {
-  return Math.max(0, ...feeds.map(({ delivery, expireMs }) => (delivery === 'event' ? expireMs : 0)));
-}
-
 function needsOthers({ reads, callsFunctions }: Program): boolean {
   return reads.length > 0 || callsFunctions;
 }
@@ -198,30 +202,8 @@ function remembers(program: Program): boolean {
   return isSlow || createMemory().length > 0 || reads.some(({ window }) => window !== undefined);
 }
 
-function graceOf({ feeds }: Program): number {
-  return (GRACE_PERIODS + 1) * Math.max(...feeds.map(({ periodMs = 0 }) => periodMs));
-}
-
-function reachOf(program: Program): number {
-  return program.lookbackMs + graceOf(program);
-}
-
 function earliestNeeded(program: Program, now: number): number {
   return now - reachOf(program) - expiryOf(program);
-}
-
-/** A window looks back on values that had windows of their own, so the reach of each rule adds up. */
-function reachOfAll(members: readonly Member[]): number {
-  const slowest = members.reduce((most, { unit }) => Math.max(most, unit.program.periodMs ?? 0), 0);
-  const byRule = new Map<string, number>();
-  for (const { unit } of members) {
-    const windows = unit.program.reads.map(({ window }) => (window && spanMs(window, slowest)) ?? 0);
-    byRule.set(
-      unit.rule,
-      Math.max(byRule.get(unit.rule) ?? 0, reachOf(unit.program) + Math.max(0, ...windows)),
-    );
-  }
-  return [...byRule.values()].reduce((sum, reach) => sum + reach, 0);
 }
 
 function arrivalsOf(recordings: readonly Recording[][], now: number): Arrival[] {

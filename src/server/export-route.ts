@@ -7,6 +7,7 @@ import type { Controller } from '../controller/controller.js';
 import { durationMs } from '../model/duration.js';
 import { closed } from '../model/schema.js';
 import { rowFilters, spanOf, spanQuery } from './filters.js';
+import { asUnavailable } from './history-fault.js';
 import { LongRequests } from './long-requests.js';
 import { RowShape } from './shapes.js';
 
@@ -30,9 +31,10 @@ export function addExportRoute(server: FastifyInstance, { store, monitor, stateF
       config: { access: 'viewer', byGroup: true },
       onRequest: requests.admit,
       exposeHeadRoute: false,
+      errorHandler: asUnavailable,
       schema,
     },
-    (request, reply) => {
+    async (request, reply) => {
       const { from, to, ...filters } = request.query;
       const span = spanOf({ from, to });
       store.history.flush();
@@ -41,6 +43,7 @@ export function addExportRoute(server: FastifyInstance, { store, monitor, stateF
       const job: ExportJob = {
         type: 'export',
         stateFolder,
+        remote: await store.history.remote?.readEndpoint(),
         filters,
         subscriptionIds,
         from: span.from,

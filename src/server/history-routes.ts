@@ -8,6 +8,7 @@ import { queryHistory } from '../store/history-query.js';
 import type { SeriesKind } from '../store/history.js';
 import { addExportRoute } from './export-route.js';
 import { filter, instanceFilters, rowFilters, spanOf, spanQuery } from './filters.js';
+import { asUnavailable } from './history-fault.js';
 import { decodeCursor, encodeCursor, pageOf, pageQuery } from './paging.js';
 import { addPlanRoute } from './plan-route.js';
 import { FieldsShape, RowShape, SummaryShape } from './shapes.js';
@@ -53,11 +54,15 @@ function addHistoryRoute(
   const querystring = closed({ ...labels, ...HistoryQuery.properties });
   server.get<{ Querystring: Static<typeof HistoryQuery> }>(
     `/api/v1/history/${kind}`,
-    { config, schema: { summary: `History of ${kind}`, querystring, response: { 200: page } } },
-    ({ query, caller }) => {
+    {
+      config,
+      errorHandler: asUnavailable,
+      schema: { summary: `History of ${kind}`, querystring, response: { 200: page } },
+    },
+    async ({ query, caller }) => {
       const { from, to, limit, cursor, ...filters } = query;
       const scope = scopeOf(caller, controller.monitor.desired);
-      const { items, next } = queryHistory(controller.store.history, kind, {
+      const { items, next } = await queryHistory(await controller.store.history.reader(), kind, {
         filters,
         isVisible:
           scope &&

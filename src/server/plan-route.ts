@@ -16,6 +16,7 @@ import type { Controller } from '../controller/controller.js';
 import { durationMs } from '../model/duration.js';
 import { messageOf, UserError } from '../model/problem.js';
 import { closed } from '../model/schema.js';
+import { asUnavailable } from './history-fault.js';
 import { LongRequests } from './long-requests.js';
 import { LivePlanShape, MissingShape } from './plan-shapes.js';
 
@@ -57,13 +58,19 @@ export function addPlanRoute(server: FastifyInstance, controller: Controller): v
   };
   server.post(
     '/api/v1/plan',
-    { config: { access: 'backtest' }, bodyLimit: LARGEST_PROPOSAL_BYTES, onRequest: requests.admit, schema },
+    {
+      config: { access: 'backtest' },
+      bodyLimit: LARGEST_PROPOSAL_BYTES,
+      onRequest: requests.admit,
+      errorHandler: asUnavailable,
+      schema,
+    },
     async (request: PlanRequest, reply) => {
       const signal = requests.signalOf(request);
       const queue = request.body.backtestSeconds === undefined ? plans : backtests;
       const work: Work = (onProgress) =>
         queue.run(signal, async () => {
-          const { output, ended } = startChild(jobOf(request, controller), signal, onProgress);
+          const { output, ended } = startChild(await jobOf(request, controller), signal, onProgress);
           const result = await buffer(output).catch(() => Buffer.alloc(0));
           await ended;
           return result;
@@ -90,12 +97,13 @@ function checkForMissing({ body }: PlanRequest, { store }: Controller): void {
   if (missing.length > 0) throw new MissingFiles(missing.map(({ path }) => path));
 }
 
-function jobOf({ body }: PlanRequest, { store, monitor, stateFolder }: Controller): PlanJob {
+async function jobOf({ body }: PlanRequest, { store, monitor, stateFolder }: Controller): Promise<PlanJob> {
+  const remote = await store.history.remote?.readEndpoint();
   // The child sees only what is written.
   store.history.flush();
   monitor.saveHealth();
   const backtestMs = body.backtestSeconds && Math.ceil(body.backtestSeconds * 1000);
-  return { type: 'plan', stateFolder, files: body.files, now: Date.now(), backtestMs };
+  return { type: 'plan', stateFolder, remote, files: body.files, now: Date.now(), backtestMs };
 }
 
 function withProgress(work: Work): PassThrough {

@@ -2,7 +2,10 @@ import { formatTime } from '../model/duration.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import { toJsonValue, type Value } from '../model/value.js';
 import { decodeBatch, decodeFields, decodeSummary, type RecordedFields } from './entries.js';
-import type { Entry, History, Series, SeriesKind } from './history.js';
+import type { Entry, SeriesKind } from './history.js';
+import type { FoundSeries, HistoryReader } from './reader.js';
+
+const PAGE_BYTES = 64 * 1024;
 
 /** Where a page starts: series, time, entry, and item within the entry. */
 export type HistoryCursor = [number, number, number, number];
@@ -10,7 +13,7 @@ export type HistoryCursor = [number, number, number, number];
 export interface HistoryQuery {
   /** Labels that a series must have. */
   filters: Record<string, string | undefined>;
-  isVisible?: (series: Series) => boolean;
+  isVisible?: (series: FoundSeries) => boolean;
   from: number;
   to: number;
   limit: number;
@@ -58,24 +61,27 @@ function summaryItems({ data }: Entry): object[] {
 const ITEMS_OF = { rows: rowItems, fields: fieldItems, summaries: summaryItems };
 
 /** One page of history: series by series, and each oldest first. */
-export function queryHistory(
-  history: History,
+export async function queryHistory(
+  reader: HistoryReader,
   kind: SeriesKind,
   { filters, isVisible, from, to, limit, cursor }: HistoryQuery,
-): { items: object[]; next: HistoryCursor | undefined } {
-  const wanted = Object.entries(filters).filter(([, value]) => value !== undefined);
-  const [firstSeries, firstTime, firstEntry, firstItem] = cursor ?? [0, from, 0, 0];
+): Promise<{ items: object[]; next: HistoryCursor | undefined }> {
+  const [firstSeries, firstTime, firstEntry, firstItem] = cursor ?? [-1, from, 0, 0];
   const items: object[] = [];
-  for (const series of history.allSeries(kind)) {
-    if (series.id < firstSeries || wanted.some(([label, value]) => series.labels[label] !== value)) continue;
-    if (isVisible && !isVisible(series)) continue;
-    const start = series.id === firstSeries ? { time: firstTime, id: firstEntry } : { time: from, id: 0 };
-    for (const entry of history.entries(series, start, to)) {
-      const common = { time: formatTime(entry.time), ...series.labels };
-      for (const [position, item] of ITEMS_OF[kind](entry).entries()) {
-        if (entry.id === firstEntry && position < firstItem) continue;
-        if (items.length === limit) return { items, next: [series.id, entry.time, entry.id, position] };
-        items.push({ ...common, ...item });
+  for (const series of await reader.find(kind, { filters }, { from, to })) {
+    if (series.id < firstSeries || (isVisible && !isVisible(series))) continue;
+    const isResumed = series.id === firstSeries;
+    for await (const page of reader.pages(series, { from: isResumed ? firstTime : from, to }, PAGE_BYTES)) {
+      for (const entry of page) {
+        const isAtCursor = isResumed && entry.time === firstTime;
+        if (isAtCursor && entry.id < firstEntry) continue;
+        const skipped = isAtCursor && entry.id === firstEntry ? firstItem : 0;
+        const common = { time: formatTime(entry.time), ...series.labels };
+        for (const [position, item] of ITEMS_OF[kind](entry).entries()) {
+          if (position < skipped) continue;
+          if (items.length === limit) return { items, next: [series.id, entry.time, entry.id, position] };
+          items.push({ ...common, ...item });
+        }
       }
     }
   }

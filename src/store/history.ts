@@ -1,5 +1,8 @@
 import type { Database, Statement } from 'better-sqlite3';
 import { getOrCreate } from '../model/objects.js';
+import { LocalReader } from './local-reader.js';
+import type { HistoryReader, Span } from './reader.js';
+import { VictoriaReader, type ReadEndpoint } from './victoria/reader.js';
 
 /** `rows` are a subscription's batches; `fields` are an instance's samples; `summaries` are spans of those. */
 const SERIES_KINDS = ['rows', 'fields', 'summaries'] as const;
@@ -11,6 +14,8 @@ export interface SeriesName {
   /** What queries filter by, and what each result carries. */
   labels: Record<string, string>;
   retentionMs: number;
+  /** For fields in VictoriaMetrics: how many rows a day also get ordinary series. */
+  mostRows?: number;
 }
 
 export interface Series extends SeriesName {
@@ -21,6 +26,23 @@ export interface Entry {
   id: number;
   time: number;
   data: Buffer;
+  /** Entries between the one before it and this one are known to be lost. */
+  followsLoss?: boolean;
+}
+
+/** Where history is kept, if the state folder holds only the latest of it. */
+export interface Remote {
+  append(series: SeriesName, time: number, data: Buffer): void;
+  readEndpoint(): Promise<ReadEndpoint>;
+  /** Copies entries from there to here. Says whether it could. */
+  fetch(series: readonly SeriesName[], span: Span, signal: AbortSignal): Promise<boolean>;
+}
+
+/** How long a series is kept. */
+export interface Keeping {
+  retentionMs: number;
+  /** How much of it is needed here, if it is also in a `Remote`. */
+  cachedMs: number;
 }
 
 interface SeriesRow {
@@ -40,6 +62,9 @@ interface Unwritten {
 const MOST_UNWRITTEN_BYTES = 8 * 1024 * 1024;
 const DELETES_AT_ONCE = 2000;
 const PAGES_FREED_AT_ONCE = 2000;
+const REMOTE_SINCE = 'remote-history-since';
+/** What is cached of a series that is no longer collected. */
+export const LEAST_CACHED_MS = 3_600_000;
 
 /** Timed entries in series. Writes are gathered, and reads see them all. */
 export class History {
@@ -49,6 +74,9 @@ export class History {
   hasGaps = false;
   /** When a write last went through, by `performance.now`. */
   writtenAt = -Infinity;
+  remote: Remote | undefined;
+  /** Earlier entries are nowhere else, so they stay for their whole retention. */
+  private remoteSince = Infinity;
   private readonly series: Record<SeriesKind, Map<string, Series>> = {
     rows: new Map(),
     fields: new Map(),
@@ -74,7 +102,58 @@ export class History {
     );
   }
 
+  useRemote(remote: Remote | undefined): void {
+    const { database } = this;
+    const saved = database
+      .prepare<[string], string>('SELECT value FROM settings WHERE name = ?')
+      .pluck()
+      .get(REMOTE_SINCE);
+    this.remote = remote;
+    this.remoteSince = remote ? Number(saved ?? Date.now()) : Infinity;
+    try {
+      if (remote && saved === undefined)
+        database.prepare('INSERT INTO settings VALUES (?, ?)').run(REMOTE_SINCE, String(this.remoteSince));
+      if (!remote && saved !== undefined)
+        database.prepare('DELETE FROM settings WHERE name = ?').run(REMOTE_SINCE);
+    } catch (error) {
+      // A full disk must not keep a controller from starting.
+      this.onLoss(0, error);
+    }
+  }
+
+  /** All of history: with a `Remote`, what every replica has recorded. */
+  async reader(signal?: AbortSignal): Promise<HistoryReader> {
+    this.flush();
+    return this.remote
+      ? new VictoriaReader(await this.remote.readEndpoint(), signal)
+      : new LocalReader(this.database);
+  }
+
   append(series: SeriesName, time: number, data: Buffer): void {
+    this.remote?.append(series, time, data);
+    this.appendHere(series, time, data);
+  }
+
+  /** Adds entries that come from the `Remote`, but for those that are here already. Each list is oldest first. */
+  merge(additions: readonly (readonly [SeriesName, readonly Entry[]])[]): void {
+    this.flush();
+    const selectTimes = this.database
+      .prepare<[number, number, number], number>(
+        'SELECT time FROM entries WHERE series = ? AND time BETWEEN ? AND ?',
+      )
+      .pluck();
+    for (const [series, entries] of additions) {
+      const { id = -1 } = this.series[series.kind].get(series.name) ?? {};
+      const known = new Set(selectTimes.all(id, entries[0]?.time ?? 0, entries.at(-1)?.time ?? 0));
+      for (const { time, data } of entries) {
+        if (!known.has(time)) this.appendHere(series, time, data);
+      }
+    }
+    this.flush();
+  }
+
+  /** Not to the `Remote`. */
+  appendHere(series: SeriesName, time: number, data: Buffer): void {
     if (this.isStopped) {
       this.lose(1, undefined);
       return;
@@ -124,7 +203,7 @@ export class History {
     }
   }
 
-  /** In the order of their ids. */
+  /** Of the local store, in the order of their ids. */
   allSeries(kind: SeriesKind): Series[] {
     this.flush();
     return [...this.series[kind].values()];
@@ -169,24 +248,28 @@ export class History {
   }
 
   /**
-   * Deletes what has outlived its retention, a little at each step. `retentionOf` gives what is wanted now; a
+   * Deletes what has outlived its retention, a little at each step. `keepingOf` gives what is wanted now; a
    * series that is no longer collected keeps the retention that it last had.
    */
-  *prune(now: number, retentionOf: (series: Series) => number | undefined): Generator<void> {
+  *prune(now: number, keepingOf: (series: Series) => Keeping | undefined): Generator<void> {
     const { database } = this;
     const setRetention = database.prepare('UPDATE series SET retention_ms = ? WHERE id = ?');
     const dropOld = database.prepare(
-      'DELETE FROM entries WHERE id IN (SELECT id FROM entries WHERE series = ? AND time < ? LIMIT ?)',
+      'DELETE FROM entries WHERE id IN (SELECT id FROM entries WHERE series = ? AND time >= ? AND time < ? LIMIT ?)',
     );
     const dropIfEmpty = database.prepare(
       'DELETE FROM series WHERE id = :id AND NOT EXISTS (SELECT 1 FROM entries WHERE series = :id)',
     );
+    function* dropBetween(series: Series, from: number, until: number): Generator<void> {
+      while (from < until && dropOld.run(series.id, from, until, DELETES_AT_ONCE).changes === DELETES_AT_ONCE)
+        yield;
+    }
     for (const series of SERIES_KINDS.flatMap((kind) => this.allSeries(kind))) {
-      const wanted = retentionOf(series);
+      const { retentionMs: wanted, cachedMs = LEAST_CACHED_MS } = keepingOf(series) ?? {};
       if (wanted !== undefined && wanted !== series.retentionMs) setRetention.run(wanted, series.id);
       series.retentionMs = wanted ?? series.retentionMs;
-      while (dropOld.run(series.id, now - series.retentionMs, DELETES_AT_ONCE).changes === DELETES_AT_ONCE)
-        yield;
+      yield* dropBetween(series, -Infinity, now - series.retentionMs);
+      if (series.kind !== 'summaries') yield* dropBetween(series, this.remoteSince, now - cachedMs);
       if (wanted === undefined && dropIfEmpty.run({ id: series.id }).changes > 0)
         this.series[series.kind].delete(series.name);
       yield;

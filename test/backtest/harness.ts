@@ -85,12 +85,13 @@ export async function recording(changes: Record<string, string>) {
       store.health.save([['a g p t/queue', statuses]]);
     },
     /** Plans at the minute `to`, with a backtest from the minute `from`. */
-    async plan(proposed: Record<string, string>, from: number | undefined, to: number) {
+    async plan(proposed: Record<string, string>, from: number | undefined, to: number, remote?: object) {
       store.history.flush();
       const backtestMs = from === undefined ? undefined : at(to) - at(from);
       const job = {
         type: 'plan',
         stateFolder,
+        remote,
         files: await filesOf({ ...files, ...proposed }),
         now: at(to),
         backtestMs,

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
 import { Worker } from 'node:worker_threads';
 import { expect, it } from 'vitest';
 import { Archive } from '../../dist/backtest/archive.js';
@@ -32,8 +33,8 @@ async function longHistory() {
 
 it('exports every row once in the order of time, with events, filters and a span', async () => {
   const { job, record, store } = await longHistory();
-  const rows = (changes: object) => linesOf([...exportRows({ ...job, ...changes })].join(''));
-  const times = rows({}).map(({ time }) => Date.parse(time));
+  const rows = async (changes: object) => linesOf(await text(exportRows({ ...job, ...changes })));
+  const times = (await rows({})).map(({ time }) => Date.parse(time));
   expect(times).toEqual(Array.from({ length: 8000 }, (_, position) => at(Math.floor(position / 4))));
 
   record('a', { type: 'restart', time: at(2000) });
@@ -41,7 +42,7 @@ it('exports every row once in the order of time, with events, filters and a span
   record('a', { type: 'failed', time: at(2001), reason: 'no answer' });
   record('a', { type: 'rows', time: at(2002), rows: [] });
   store.history.flush();
-  expect(rows({ filters: { device: 'a' }, from: at(1999), to: at(2001) })).toMatchObject([
+  expect(await rows({ filters: { device: 'a' }, from: at(1999), to: at(2001) })).toMatchObject([
     {
       time: '2026-01-06T09:19:00Z',
       device: 'a',
@@ -58,7 +59,7 @@ it('exports every row once in the order of time, with events, filters and a span
 
 it('replays a pipe alike in order, out of order, and without a folder for temporary files', async () => {
   const { job } = await longHistory();
-  const lines = [...exportRows({ ...job, filters: { device: 'a' } })].join('').split('\n');
+  const lines = (await text(exportRows({ ...job, filters: { device: 'a' } }))).split('\n');
   const folder = tempFolder(TWO);
   const changes = await replayPiped(folder, lines.join('\n'));
   expect(changes.filter(({ color }) => color === 'red')).toHaveLength(21);
@@ -92,11 +93,14 @@ it('gives the same results on a further thread', async () => {
   const span = { from: at(50), to: at(1999) };
   const counters = () => new Int32Array(new SharedArrayBuffer(8));
   const [own, helped] = [[], []];
-  const archive = new Archive(stateFolder);
+  const archive = new Archive({ stateFolder });
   const selection = select((await compileBoth(files)).desired);
-  await takeClusters({ archive, selection, span }, counters(), (result) => own.push(result));
+  const { health, history } = archive;
+  await takeClusters({ health, history, selection, span, losses: [] }, counters(), (result) =>
+    own.push(result),
+  );
   archive.close();
-  const workerData = { stateFolder, files, span, counters: counters() };
+  const workerData = { whereabouts: { stateFolder }, files, span, losses: [], counters: counters() };
   const helper = new Worker(`${ROOT}dist/backtest/helper.js`, { workerData });
   await once(
     helper.on('message', (result) => helped.push(result)),

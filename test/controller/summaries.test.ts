@@ -34,7 +34,8 @@ async function recorded(profile: object, minutes: number) {
     const state = Math.floor(second / 60) === 2 ? 'down' : 'up';
     recorder.recordFields(unit, START + second * 1000, [{ keys: ['x'], fields: ['x', second, state] }]);
   }
-  const items = (kind) => queryHistory(history, kind, { filters: {}, from: 0, to: 2e12, limit: 1000 }).items;
+  const items = async (kind) =>
+    (await queryHistory(await history.reader(), kind, { filters: {}, from: 0, to: 2e12, limit: 1000 })).items;
   // Each run is that of a controller which has just started.
   const summarise = (minute: number) =>
     new Summarizer(history, () => {}).run(desired, START + minute * MINUTE, signal);
@@ -48,7 +49,7 @@ it('keeps the mean of numbers and the changes of text, once for each span that i
     time: expect.stringContaining(`T10:0${minute}:00`),
     value,
   });
-  expect(items('summaries')).toMatchObject([
+  expect(await items('summaries')).toMatchObject([
     {
       device: 'a',
       rule: 't/r',
@@ -72,7 +73,7 @@ it("lets a field's own algorithms, by name or by column, beat those of its type"
   const { items, summarise } = await recorded({ fields: { cpuLoad: all, 't/r/state': [] } }, 5);
   await summarise(6);
   const stddev = expect.closeTo(Math.sqrt((300 ** 2 - 1) / 12));
-  expect(items('summaries')[0].fields).toEqual({
+  expect((await items('summaries'))[0].fields).toEqual({
     load: { latest: 299, count: 300, min: 0, max: 299, sum: 44_850, stddev },
   });
 });
@@ -83,10 +84,10 @@ it('keeps summaries after their history has gone, and for their own retention', 
   vi.useFakeTimers({ toFake: ['Date'], now: START + 23 * 60 * MINUTE });
   onTestFinished(() => void vi.useRealTimers());
   await recorder.prune(signal);
-  expect([items('fields').length, items('summaries').length]).toEqual([0, 1]);
+  expect([(await items('fields')).length, (await items('summaries')).length]).toEqual([0, 1]);
   vi.setSystemTime(START + 25 * 60 * MINUTE);
   await recorder.prune(signal);
-  expect(items('summaries')).toEqual([]);
+  expect(await items('summaries')).toEqual([]);
 });
 
 it('refuses a profile that would keep nothing, and warns of a field that no rule has', async () => {

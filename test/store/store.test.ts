@@ -62,6 +62,7 @@ describe('history', () => {
     const [subscription] = state.desired.subscriptions.values();
     return { history, state, subscription, recorder: new Recorder(history, () => state.desired) };
   }
+  const query = async (history, kind, wanted) => queryHistory(await history.reader(), kind, wanted);
   const poll = (time: number, ...names: string[]) =>
     ({ type: 'rows', time, rows: names.map((name) => new Map([['ifDescr', name]])) }) as const;
 
@@ -91,13 +92,13 @@ describe('history', () => {
     const seen = [];
     let cursor;
     do {
-      const page = queryHistory(history, 'rows', { ...ALL, limit: 2, cursor });
+      const page = await query(history, 'rows', { ...ALL, limit: 2, cursor });
       seen.push(...page.items.map((item) => item.event ?? item.values.ifDescr));
       cursor = page.next;
     } while (cursor);
     expect(seen).toEqual(['a', 'b', 'c', 'failed', 'restart', 'empty', 'd']);
-    expect(queryHistory(history, 'rows', { ...ALL, from: 2000, to: 3000 }).items).toHaveLength(3);
-    expect(queryHistory(history, 'rows', { ...ALL, filters: { device: "a' OR 1" } }).items).toEqual([]);
+    expect((await query(history, 'rows', { ...ALL, from: 2000, to: 3000 })).items).toHaveLength(3);
+    expect((await query(history, 'rows', { ...ALL, filters: { device: "a' OR 1" } })).items).toEqual([]);
   });
 
   it("keeps fields for their group's retention, and shared rows for the longest", async () => {
@@ -112,9 +113,9 @@ describe('history', () => {
     }
     const counts = async () => {
       await recorder.prune(new AbortController().signal);
-      const fields = (name: string) =>
-        queryHistory(history, 'fields', { ...ALL, filters: { group: name } }).items.length;
-      return [queryHistory(history, 'rows', ALL).items.length, fields('short'), fields('usual')];
+      const fields = async (name: string) =>
+        (await query(history, 'fields', { ...ALL, filters: { group: name } })).items.length;
+      return [(await query(history, 'rows', ALL)).items.length, await fields('short'), await fields('usual')];
     };
     expect(await counts()).toEqual([2, 1, 2]);
     state.desired = await desiredOf({

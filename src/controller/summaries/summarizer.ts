@@ -5,27 +5,40 @@ import { GRACE_PERIODS } from '../../rules/feed-state.js';
 import { Turns } from '../../source/turns.js';
 import { decodeFields, decodeSummary, encodeSummary } from '../../store/entries.js';
 import type { History, SeriesName } from '../../store/history.js';
+import type { Span as Stretch } from '../../store/reader.js';
+import { cachedFieldsMs, fieldSeriesOf } from '../recorder.js';
 import { Span, type ChooseAlgorithms } from './span.js';
 
 /** A poll is stamped with the time that it was due, and may take this long or three periods. */
 const SHORTEST_WAIT_MS = 25_000;
 const ENTRIES_AT_ONCE = 100;
+/** How long a span waits for remote history, before it is summed up from what is here. */
+const PATIENCE_MS = 30 * 60_000;
 
 /** Sums up spans that are over. It works from history alone, so a restart loses and repeats nothing. */
 export class Summarizer {
   /** By series: where the next span starts. */
   private doneUntil = new Map<string, number>();
+  /** By series: since when this process has had its instance. Another may have had it before. */
+  private ownedSince = new Map<string, number>();
 
   constructor(
     private readonly history: History,
     private readonly onLoss: (samples: number) => void,
   ) {}
 
-  async run(desired: Desired, now: number, signal: AbortSignal): Promise<void> {
+  async run(
+    desired: Desired,
+    now: number,
+    signal: AbortSignal,
+    isOwn: (instance: string) => boolean = () => true,
+  ): Promise<void> {
     const turns = new Turns();
-    const earlier = this.doneUntil;
+    const [earlier, earlierOwned] = [this.doneUntil, this.ownedSince];
     this.doneUntil = new Map();
+    this.ownedSince = new Map();
     for (const unit of desired.instances.values()) {
+      if (!isOwn(unit.id)) continue;
       const { summarizations = [], retentionMs = 0 } = desired.groups.get(unit.group) ?? {};
       const rule = desired.resources.get(`Rule/${unit.rule}`) as Resource<'Rule'> | undefined;
       if (!rule) continue;
@@ -36,8 +49,18 @@ export class Summarizer {
       for (const summarization of summarizations) {
         const { intervalMs } = summarization;
         const series = seriesOf(unit, summarization);
-        const from = earlier.get(series.name) ?? this.endOfLatest(series);
+        let from = earlier.get(series.name) ?? this.endOfLatest(series);
         const until = Math.floor((now - waitMs) / intervalMs) * intervalMs;
+        const ownedSince = earlierOwned.get(series.name) ?? now;
+        this.ownedSince.set(series.name, ownedSince);
+        if (this.history.remote && from < Math.min(until, ownedSince)) {
+          const oldest = Math.ceil((now - cachedFieldsMs([summarization])) / intervalMs) * intervalMs;
+          const span = { from: Math.max(from, oldest), to: Math.min(until, ownedSince) };
+          const isWhole = await this.fetch(series, fieldSeriesOf(unit, retentionMs), span, signal);
+          if (signal.aborted) return;
+          if (!isWhole && now - Math.max(span.to, ownedSince) < PATIENCE_MS) continue;
+          from = Math.max(from, this.endOfLatest(series));
+        }
         const choose: ChooseAlgorithms = (field, isText) => algorithmsFor(summarization, rule, field, isText);
         const steps = this.summarise({ unit, series, intervalMs, choose }, from, until);
         while (!steps.next().done) {
@@ -47,6 +70,22 @@ export class Summarizer {
         this.doneUntil.set(series.name, Math.max(from, until));
       }
     }
+  }
+
+  /** What an earlier owner has summed up within `span`, and its samples since. Says whether they could be had. */
+  private async fetch(
+    summaries: SeriesName,
+    fields: SeriesName,
+    span: Stretch,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const { remote } = this.history;
+    if (!remote || !(await remote.fetch([summaries], span, signal))) return false;
+    return remote.fetch(
+      [fields],
+      { ...span, from: Math.max(span.from, this.endOfLatest(summaries)) },
+      signal,
+    );
   }
 
   private endOfLatest({ name }: SeriesName): number {

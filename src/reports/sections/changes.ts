@@ -5,6 +5,7 @@ import type { Desired } from '../../compile/desired.js';
 import { messageOf } from '../../model/problem.js';
 import { resourceId, type Kind, type Resource } from '../../model/resource.js';
 import type { History } from '../../store/history.js';
+import { HistoryFault, type HistoryReader } from '../../store/reader.js';
 import type { Changes, Commit } from '../document.js';
 import { clip, firstOf } from '../limits.js';
 import type { Scope } from '../scope.js';
@@ -38,7 +39,14 @@ export async function changesOf(
     const cause = scope.isEverything ? `: ${messageOf(error)}` : '.';
     return unknown(`The commits could not be read${cause}`);
   }
-  const uses = scope.isEverything ? undefined : await usesOf(scope, history);
+  let uses: Uses | undefined;
+  try {
+    uses = scope.isEverything ? undefined : await usesOf(scope, await history.reader(signal));
+  } catch (error) {
+    signal.throwIfAborted();
+    if (!(error instanceof HistoryFault)) throw error;
+    return unknown('History could not be read, so it is not known which commits concern these groups.');
+  }
   const commits: Commit[] = [];
   for (const entry of audit.items) {
     const commit = entry.type === 'change' ? commitOf(entry, uses) : undefined;
@@ -77,7 +85,7 @@ function commitOf(entry: ChangeEntry, uses: Uses | undefined): Commit | undefine
   };
 }
 
-async function usesOf(scope: Scope, history: History): Promise<Uses> {
+async function usesOf(scope: Scope, history: HistoryReader): Promise<Uses> {
   const { desired } = scope;
   const uses: Uses = { inside: new Set(), outside: new Set() };
   const sideOf = (group: string): Set<string> => (scope.groups.has(group) ? uses.inside : uses.outside);
@@ -86,7 +94,7 @@ async function usesOf(scope: Scope, history: History): Promise<Uses> {
     await scope.pause();
   }
   // History remembers the devices and rules that a group has lost.
-  for (const { labels } of history.allSeries('fields')) {
+  for (const { labels } of await history.find('fields', {}, { from: scope.from, to: Date.now() })) {
     const { group = '', device = '', rule = '' } = labels;
     sideOf(group).add(`Device/${device}`).add(`Rule/${rule}`);
     await scope.pause();

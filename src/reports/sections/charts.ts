@@ -4,7 +4,8 @@ import { getOrCreate } from '../../model/objects.js';
 import { compareText, plural } from '../../model/text.js';
 import { toNumeric, type Numeric } from '../../model/value.js';
 import { decodeFields } from '../../store/entries.js';
-import type { History, Series } from '../../store/history.js';
+import type { History } from '../../store/history.js';
+import { HistoryFault, type FoundSeries as Series, type HistoryReader } from '../../store/reader.js';
 import type { Chart, Line } from '../document.js';
 import { firstOf } from '../limits.js';
 import { choosesInstance, choosesRow, type Scope } from '../scope.js';
@@ -18,7 +19,7 @@ const MOST_POINTS = 200_000;
 const MOST_SAMPLES_SEARCHED = 5_000_000;
 /** Reading an entry of history costs as much as this many samples in it. */
 const ENTRY_COST = 10;
-const ENTRIES_AT_ONCE = 100;
+const PAGE_BYTES = 128 * 1024;
 /** A first sample within this share of the period, or within two of its own periods, is no late start. */
 const LATE_START_SHARE = 0.01;
 
@@ -39,7 +40,21 @@ export async function chartsOf(
 ): Promise<Chart[]> {
   const charts: Chart[] = [];
   const mostPoints = MOST_POINTS / MOST_LINES / specs.length;
-  for (const spec of specs) charts.push(await new ChartReader(scope, spec, history).read(mostPoints));
+  // After one fault the others are not tried, as each could take as long to fail.
+  let fault: HistoryFault | undefined;
+  for (const spec of specs) {
+    const { rule, field, title = `${rule}: ${field}` } = spec;
+    try {
+      if (fault) throw fault;
+      const reader = new ChartReader(scope, spec, await history.reader());
+      charts.push({ title, rule, field, ...(await reader.read(mostPoints)) });
+    } catch (error) {
+      if (!(error instanceof HistoryFault)) throw error;
+      fault = error;
+      const cause = scope.isEverything ? `: ${error.message}` : '.';
+      charts.push({ title, rule, field, lines: firstOf([]), notes: [`History could not be read${cause}`] });
+    }
+  }
   return charts;
 }
 
@@ -50,11 +65,10 @@ class ChartReader {
   constructor(
     private readonly scope: Scope,
     private readonly spec: ChartSpec,
-    private readonly history: History,
+    private readonly history: HistoryReader,
   ) {}
 
-  async read(mostPoints: number): Promise<Chart> {
-    const { rule, field, title = `${rule}: ${field}` } = this.spec;
+  async read(mostPoints: number): Promise<Pick<Chart, 'lines' | 'notes'>> {
     const { highest, total, unread } = await this.search();
     const lines: Line[] = [];
     for (const series of new Set(highest.map((candidate) => candidate.series))) {
@@ -65,12 +79,12 @@ class ChartReader {
     const notes = [this.noteOnStart(lines, highest)].filter((note) => note !== undefined);
     if (unread > 0)
       notes.push(`There is too much history, so ${plural(unread, 'instance')} went unread. Name "devices".`);
-    return { title, rule, field, lines: firstOf(lines, MOST_LINES, total), notes };
+    return { lines: firstOf(lines, MOST_LINES, total), notes };
   }
 
   private async search(): Promise<{ highest: Candidate[]; total: number; unread: number }> {
-    const chosen = this.history
-      .allSeries('fields')
+    const found = await this.history.find('fields', { filters: { rule: this.spec.rule } }, this.scope);
+    const chosen = found
       .filter(({ labels: { group = '', rule = '', device = '' } }) => {
         return this.scope.groups.has(group) && choosesInstance(this.spec, { rule, device });
       })
@@ -88,9 +102,11 @@ class ChartReader {
         });
         if (row) row.peak = Math.max(row.peak, Number(value));
       });
-      const found = [...rows.values()].filter((row) => row !== null);
-      total += found.length;
-      highest = [...highest, ...found].sort((left, right) => right.peak - left.peak).slice(0, MOST_LINES);
+      const candidates = [...rows.values()].filter((row) => row !== null);
+      total += candidates.length;
+      highest = [...highest, ...candidates]
+        .sort((left, right) => right.peak - left.peak)
+        .slice(0, MOST_LINES);
     }
     return { highest, total, unread: 0 };
   }
@@ -132,9 +148,8 @@ class ChartReader {
     take: (id: string, time: number, value: Numeric | undefined, keysOf: () => Keys) => void,
   ): Promise<void> {
     const { from, to, pause } = this.scope;
-    for (let next = { time: from + 1, id: 0 }, isMore = true; isMore;) {
-      const page = this.history.page('fields', series.name, next, to + 1, ENTRIES_AT_ONCE);
-      for (const { id, time, data } of page) {
+    for await (const page of this.history.pages(series, { from: from + 1, to }, PAGE_BYTES)) {
+      for (const { time, data } of page) {
         const { keyNames, fieldNames, samples } = decodeFields(data);
         const position = fieldNames.indexOf(this.spec.field);
         const prefix = keyNames.join();
@@ -143,11 +158,9 @@ class ChartReader {
           take(prefix + JSON.stringify(keys), time, toNumeric(fields[position]), keysOf);
         }
         this.searched += ENTRY_COST + samples.length;
-        next = { time, id: id + 1 };
         await pause();
       }
-      isMore = page.length === ENTRIES_AT_ONCE;
-      await pause();
     }
+    await pause();
   }
 }

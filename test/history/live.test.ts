@@ -1,0 +1,4 @@
+import { fakeVictoria } from './fake-victoria.js';
+import { liveHistory } from './live.js';
+
+liveHistory(fakeVictoria);
