@@ -1,7 +1,7 @@
 import fastify from 'fastify';
 import { expect, it, onTestFinished } from 'vitest';
 import { Accounts } from '../../src/access/accounts.js';
-import { addGuard } from '../../src/server/guard.js';
+import { addGuard, identifierOf } from '../../src/server/guard.js';
 import { TOKEN } from '../support/cli.js';
 import { tempFolder } from '../support/folders.js';
 import { bearer, started } from './harness.js';
@@ -40,6 +40,7 @@ const ROUTES: Record<string, [roles: string[] | typeof OPEN, byGroup?: boolean]>
   'POST /api/v1/alarms/{id}/reopen': [OPERATORS, BY_GROUP],
   'POST /api/v1/alarms/{id}/comment': [OPERATORS, BY_GROUP],
   'GET /api/v1/destinations': [VIEWERS],
+  'GET /api/v1/replicas': [VIEWERS],
   'GET /api/v1/reports': [VIEWERS, BY_GROUP],
   'POST /api/v1/reports': [OPERATORS, BY_GROUP],
   'POST /api/v1/reports/render': [VIEWERS, BY_GROUP],
@@ -125,6 +126,6 @@ it('refuses to add a route that does not say who may call it', () => {
   const accounts = new Accounts(tempFolder(), TOKEN, () => undefined);
   onTestFinished(() => accounts.close());
   const server = fastify();
-  addGuard(server, accounts);
+  addGuard(server, identifierOf(accounts));
   expect(() => server.get('/new', () => 'secret')).toThrow('GET /new has no config.access');
 });
