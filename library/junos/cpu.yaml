@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../../schemas/resource.json
 apiVersion: plumbline.dev/v1
 kind: Rule
-metadata: {name: cpu}
+metadata: {name: junos-cpu}
 spec:
+  name: cpu
   topic: junos
   description: No routing engine or line card stays busy.
   keys: [name, slot]

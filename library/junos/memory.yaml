@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../../schemas/resource.json
 apiVersion: plumbline.dev/v1
 kind: Rule
-metadata: {name: memory}
+metadata: {name: junos-memory}
 spec:
+  name: memory
   topic: junos
   description: No routing engine or line card is running out of memory.
   keys: [name, slot]

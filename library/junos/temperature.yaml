@@ -1,8 +1,9 @@
 # yaml-language-server: $schema=../../schemas/resource.json
 apiVersion: plumbline.dev/v1
 kind: Rule
-metadata: {name: temperature}
+metadata: {name: junos-temperature}
 spec:
+  name: temperature
   topic: junos
   description: No part of the chassis is hot.
   keys: [name, slot]

@@ -13,7 +13,7 @@ function examplesOf(page: string) {
 }
 
 it("takes the manual's examples as one sound repository", async () => {
-  const pages = ['repository', 'rules', 'references', 'tagging', 'testing', 'reports'];
+  const pages = ['repository', 'rules', 'references', 'tagging', 'testing', 'reports', 'kubernetes'];
   const { messages, desired, tests } = await compile(
     Object.fromEntries(pages.map((page) => [`${page}.yaml`, examplesOf(page).join('---\n')])),
   );

@@ -65,7 +65,7 @@ describe.runIf(hasPeer('kube'))('against a real API server', () => {
       .filesOf('resources')
       .flatMap(({ text }) => splitDocuments(text).map((chunk) => chunk.text));
     const ours = texts.filter((text) => /^kind: (?!RuleTest)/m.test(text));
-    await kubectl(`apply -n ${namespace} -f -`, ours.join('\n---\n'));
+    await kubectl(`apply --server-side -n ${namespace} -f -`, ours.join('\n---\n'));
 
     const tests = git.resources.filter(({ kind }) => kind === 'RuleTest');
     const resources = [...(await readBack(namespace)).map(({ resource }) => resource), ...tests];
@@ -91,7 +91,7 @@ describe.runIf(hasPeer('kube'))('against a real API server', () => {
       `${head('DeviceGroup', 'c')}spec: {defaults: {snmp: {community: {secert: x}}}}\n`,
       `${head('DeviceGroup', 'd')}spec: {playbooks: [{name: p, variables: {big: 18446744073709551615}}]}\n`,
     ];
-    await kubectl('apply -n values -f -', good + bad.join(''));
+    await kubectl('apply --server-side -n values -f -', good + bad.join(''));
     const [first, ...others] = await readBack('values');
     expect(first.resource.spec).toEqual((await compile({ 'a.yaml': good })).resources[0].spec);
     expect(others.map(({ problems }) => problems[0]?.message)).toEqual([

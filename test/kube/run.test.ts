@@ -98,6 +98,9 @@ it('lets neither git nor the objects hold the other back, and tells of monitorin
   const controller = await start();
   await untilColors(controller, BOTH);
 
+  const plan = await plumbline(['plan', repo.folder, `--server=${controller.url}`, '--format=json']);
+  expect(plan.json().changes).toEqual([]);
+
   repo.commit({}, ['grant.yaml']);
   await untilCondition(controller, 'Stalled', { message: expect.stringContaining('the last Grant') });
   api.apply(GROUP, groupSpec('links', []));
@@ -108,6 +111,11 @@ it('lets neither git nor the objects hold the other back, and tells of monitorin
   const commit = repo.commit({ 'grant.yaml': grant, 'r1.yaml': device('r1') }, ['rule.yaml']);
   await untilReason(GROUP, 'ValidationFailed');
   await untilReason(DEVICE, 'Conflict');
+  await eventually(async () =>
+    expect((await controller.get('alarms?state=open')).items).toMatchObject([
+      { type: 'reconcile', message: expect.stringMatching(/^DeviceGroup team\/edge stopped running/) },
+    ]),
+  );
   expect(api.status(GROUP).health).toBeUndefined();
   expect(api.condition(GROUP, 'Healthy')).toMatchObject({ status: 'Unknown', reason: 'NotRunning' });
   expect(await controller.get('status')).toMatchObject({

@@ -50,7 +50,13 @@ it('backs off from a server that fails, and writes past an object that is refuse
   api.refuse = () => 503;
   expect([await write(), await write(), listener.failures]).toEqual([4, 4, [503]]);
   await eventually(() => expect(writer.isOwed).toBe(true));
-  api.refuse = ({ url }) => (url.includes('/d19/') ? 403 : undefined);
-  expect([await write(), listener.failures]).toEqual([24, [503, 403]]);
+  api.refuse = ({ url }) => (url.includes('/d19/') ? 422 : undefined);
+  expect([await write(), listener.failures]).toEqual([24, [503, 422]]);
   expect(api.condition('Device a/d0', 'Ready').status).toBe('True');
+});
+
+it('does not try each object of a kind that RBAC refuses', async () => {
+  const { api, write } = await world(20);
+  api.refuse = () => 403;
+  expect(await write()).toBe(4);
 });

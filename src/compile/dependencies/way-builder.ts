@@ -54,10 +54,13 @@ export class WayBuilder {
 
   constructor(own: Part, captures: Captures | undefined, capturesPath: Path) {
     this.loads = [this.addPart(own, undefined).load];
-    for (const [name, spec] of Object.entries(captures ?? {})) {
-      const from = this.parse({ text: spec.from, path: [...capturesPath, name, 'from'] });
-      this.loads.push(this.addCapture(name, from, spec.pattern, [...capturesPath, name], this.slots).run);
-    }
+    const parsed = Object.entries(captures ?? {}).map(([name, { from, pattern }]) => ({
+      name,
+      pattern,
+      from: this.parse({ text: from, path: [...capturesPath, name, 'from'] }),
+    }));
+    for (const { name, from, pattern } of readersLast(parsed))
+      this.loads.push(this.addCapture(name, from, pattern, [...capturesPath, name], this.slots).run);
   }
 
   addStep({ part, label, trigger, device, captures, where = [], equal = [] }: StepPlan): void {
@@ -158,6 +161,23 @@ export class WayBuilder {
       throw error instanceof ExpressionError ? new WayFault(error.message, path, error.at) : error;
     }
   }
+}
+
+/** A capture may read the groups of another, and Kubernetes does not keep the order of keys. */
+function readersLast<Capture extends { name: string; from: Expression }>(
+  captures: readonly Capture[],
+): Capture[] {
+  const unseen = new Map(captures.map((capture) => [capture.name, capture]));
+  const ordered: Capture[] = [];
+  const add = (name: string): void => {
+    const capture = unseen.get(name);
+    if (!capture) return;
+    unseen.delete(name);
+    for (const used of namesIn(capture.from)) add(/^(.*)-\d+$/.exec(used.name)?.[1] ?? '');
+    ordered.push(capture);
+  };
+  for (const { name } of captures) add(name);
+  return ordered;
 }
 
 function inTurn(loads: readonly Load[]): Load {

@@ -1,6 +1,7 @@
 import { Backoff } from '../../model/backoff.js';
 import { sleep } from '../../sensors/sleep.js';
 import { KubeError } from '../../source/kube/api.js';
+import type { KubeObject } from '../../source/kube/object.js';
 import type { KubeObjects } from '../../source/kube/objects.js';
 import { Turns } from '../../source/turns.js';
 import { lacksVerdict, statusPatch, type ObjectReport } from './object-status.js';
@@ -8,9 +9,10 @@ import { lacksVerdict, statusPatch, type ObjectReport } from './object-status.js
 const AT_ONCE = 4;
 /** For each of those, so 100 writes a second at most. */
 const SHORTEST_WRITE_MS = 40;
-const RETRY_WAITS = { firstMs: 1000, longestMs: 30_000, jitter: 0.3 };
+const RETRY_WAITS = { firstMs: 1000, longestMs: 15_000, jitter: 0.3 };
 /** The object has gone, or another has its name. */
 const OVERTAKEN = [404, 409];
+const EVERYTHING = '*';
 
 export interface WriterListener {
   mayWrite(): boolean;
@@ -25,8 +27,9 @@ export class ObjectStatusWriter {
   private readonly workers = new Set<Promise<void>>();
   private readonly writing = new Set<string>();
   private readonly backoff = new Backoff(RETRY_WAITS);
+  /** What is not tried again until the backoff ends: everything, a kind in a namespace, or one uid. */
+  private readonly blocked = new Set<string>();
   private isLeftOver = false;
-  private hasFailed = false;
 
   constructor(
     private readonly objects: KubeObjects,
@@ -51,9 +54,8 @@ export class ObjectStatusWriter {
       if (turns.isOver) await turns.next();
     }
     this.queue = [...health, ...verdicts];
-    this.isLeftOver = this.backoff.isWaiting;
-    if (this.isLeftOver) return;
-    this.hasFailed = false;
+    this.isLeftOver = false;
+    if (!this.backoff.isWaiting) this.blocked.clear();
     while (this.workers.size < AT_ONCE) {
       const worker = this.work().finally(() => {
         this.workers.delete(worker);
@@ -75,7 +77,8 @@ export class ObjectStatusWriter {
     const { writesEnd } = this.objects;
     for (let report = this.queue.pop(); report && !writesEnd.aborted; report = this.queue.pop()) {
       const { object } = report.verdict;
-      if (this.writing.has(object.uid) || !this.listener.mayWrite()) {
+      const isBlocked = [EVERYTHING, scopeOf(object), object.uid].some((each) => this.blocked.has(each));
+      if (isBlocked || this.writing.has(object.uid) || !this.listener.mayWrite()) {
         this.isLeftOver = true;
         continue;
       }
@@ -83,27 +86,32 @@ export class ObjectStatusWriter {
       const patch = present && statusPatch(report, present.status, Date.now());
       if (!patch) continue;
       this.writing.add(object.uid);
-      const writing = this.objects.patchStatus(object, patch).catch((error: unknown) => this.fail(error));
+      const writing = this.objects
+        .patchStatus(object, patch)
+        .catch((error: unknown) => this.fail(object, error));
       await Promise.all([writing, sleep(SHORTEST_WRITE_MS, writesEnd)]);
       this.writing.delete(object.uid);
     }
   }
 
-  private fail(error: unknown): void {
+  private fail(object: KubeObject, error: unknown): void {
     const status = error instanceof KubeError ? error.status : undefined;
+    const isGeneral = status === undefined || status === 401 || status === 429 || status >= 500;
+    if (isGeneral) this.blocked.add(EVERYTHING);
+    else this.blocked.add(status === 403 ? scopeOf(object) : object.uid);
     this.isLeftOver = true;
-    // A refusal may be about one object or one namespace. Anything else would meet the rest too.
-    if (status === undefined || status === 401 || status === 429 || status >= 500) this.queue = [];
-    if (!this.hasFailed && !OVERTAKEN.includes(status ?? 0)) this.listener.onFailure(error);
-    this.hasFailed = true;
+    if (this.backoff.isWaiting) return;
+    this.backoff.fail();
+    if (!OVERTAKEN.includes(status ?? 0)) this.listener.onFailure(error);
   }
 
   private conclude(): void {
-    if (this.hasFailed) {
-      this.backoff.fail();
-      return;
-    }
+    if (this.isLeftOver) return;
     this.backoff.reset();
     this.listener.onWritten();
   }
+}
+
+function scopeOf({ kind, namespace }: KubeObject): string {
+  return `${kind} ${namespace}`;
 }

@@ -17,7 +17,9 @@ const NO_FILES: Snapshot = {
 export class KubeSource implements Source {
   mayWrite: (() => boolean) | undefined;
   private onChange: (() => void) | undefined;
-  private lastLook: { result: Promise<Snapshot>; at: number } | undefined;
+  private lastLook: { result: Promise<Snapshot>; at: number; term: number } | undefined;
+  /** Counts the ends of watching. After one, another process may have applied a newer commit. */
+  private term = 0;
   private looking: Promise<unknown> | undefined;
   /** Why the next look comes. */
   private readonly prompts = new Set<'git' | 'objects'>();
@@ -88,7 +90,7 @@ export class KubeSource implements Source {
     const unwatchGit = await this.git?.watch(() => this.prompt('git'), onError);
     return async () => {
       this.onChange = undefined;
-      this.lastLook = undefined;
+      this.term += 1;
       this.kube.stop();
       await unwatchGit?.();
     };
@@ -101,7 +103,8 @@ export class KubeSource implements Source {
 
   /** A change of objects costs no fetch, and does not wait long for one that hangs. */
   private async lookAtGit(git: Source): Promise<Snapshot> {
-    const { lastLook, prompts } = this;
+    const { prompts, term } = this;
+    const lastLook = this.lastLook?.term === term ? this.lastLook : undefined;
     const isFresh = lastLook && performance.now() - lastLook.at < this.options.intervalMs;
     const isDue = !isFresh || prompts.has('git') || !prompts.has('objects');
     prompts.delete('objects');
@@ -113,7 +116,7 @@ export class KubeSource implements Source {
     let isLate = false;
     const settle = (): void => {
       this.looking = undefined;
-      this.lastLook = { result, at: performance.now() };
+      this.lastLook = { result, at: performance.now(), term };
       if (isLate) this.prompt('objects');
     };
     this.looking = result.then(settle, settle);
