@@ -48,6 +48,8 @@ export class Steering {
       lock.isHeld || this.reportBy !== undefined || (isSurveying?.() ?? false);
     this.reverter = new Reverter(context);
     this.reporter = new StatusReporter({ ...context, isMidChange });
+    // Another leader may have written since this replica last did.
+    if (context.source.mayWrite) this.reporter.forget();
     this.reconciler = new Reconciler(context);
     const onError = (error: unknown): void => log.error({ err: error }, 'a reconcile failed');
     this.passes = new SerialTask(() => this.pass(), onError);

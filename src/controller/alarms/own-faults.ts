@@ -33,7 +33,9 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
   const [alarm] = book.standingOf('reconcile');
   if (outcome === STARTING) return;
   if (outcome.state === 'ready' || outcome.state === 'waiting') {
-    if (alarm) book.end(alarm, 'recovered', now);
+    const lost = outcome.objects?.lost;
+    if (lost !== undefined) book.raise(subject, 'reconcile', faultOf('major', lost, revision, now), now);
+    else if (alarm) book.end(alarm, 'recovered', now);
     return;
   }
   const isRejected = outcome.state === 'stalled';

@@ -9,7 +9,7 @@ describe.runIf(hasServers)('replicas', () => {
 
   it('outlast the API server, PostgreSQL, and a leader that freezes', { timeout: 300_000 }, async () => {
     const [{ devices, yaml, pollers }, hook] = await Promise.all([startDevices(6), startReceiver()]);
-    const rest = playing('ports') + hook.destination({ types: ['status', 'unreachable'] });
+    const rest = playing('ports') + hook.destination({ alarms: { types: ['status', 'unreachable'] } });
     const repo = Repo.create({ 'devices.yaml': yaml, 'rule.yaml': portsRule(), 'rest.yaml': rest });
     const cluster = clusterOn(repo, ['--lease-duration=6s']);
     await Promise.all([cluster.start('r1'), cluster.start('r2')]);

@@ -56,7 +56,7 @@ describe.runIf(hasServers)('three replicas', () => {
     const [{ devices, yaml, pollers }, hook] = await Promise.all([startDevices(6), startReceiver()]);
     const more = { dependsOn: [{ rule: 't/ports', device: '$peer', keys: { name: '$name' } }] };
     const guard = doc('Rollout', 'guard', { canary: { percent: 100, duration: '2s', maxNewRed: 11 } });
-    const rest = playing('ports') + COUNTING + guard + hook.destination({ rules: ['t/ports'] });
+    const rest = playing('ports') + COUNTING + guard + hook.destination({ alarms: { rules: ['t/ports'] } });
     const repo = Repo.create({ 'devices.yaml': yaml, 'rule.yaml': portsRule({ more }), 'rest.yaml': rest });
     const cluster = clusterOn(repo);
     const replicas = await Promise.all(NAMES.map((name) => cluster.start(name)));
