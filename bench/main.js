@@ -1,5 +1,5 @@
 // Prints each measure beside its peer from the same run.
-// Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms] [DEVICES]]
+// Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | replicas] [DEVICES]]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -155,18 +155,53 @@ async function benchAlarms(scratch, devices = 100) {
   console.log(`  the webhook got them in ${messages} messages`);
 }
 
+async function benchReplicas(scratch, devices = 5000) {
+  const { measureReplicas, startServers } = await import('./replicas.js');
+  const agent = fork(new URL('agent.js', import.meta.url));
+  const [port] = await once(agent, 'message');
+  const servers = await startServers();
+  const measure = async (size, count) => {
+    console.log(`${size} devices on ${count}, 2 rules each`);
+    const cluster = `bench-${size}-${count}`;
+    const fleet = new Fleet(join(scratch, cluster, 'fleet'), { devices: size, layout: 'many files', port });
+    const loads = await measureReplicas(count, cluster, { fleet, scratch, servers });
+    for (const { isLeader, polls, missed, cpuMs, mebibytes } of loads) {
+      const load = `${polls.toFixed(1)} polls/s, ${missed} missed, ${cpuMs.toFixed(0)} ms CPU/s, ${mebibytes.toFixed(0)} MiB`;
+      console.log(`    ${isLeader ? 'leader  ' : 'follower'} ${load}`);
+    }
+    return loads.reduce((sum, { cpuMs }) => sum + cpuMs, 0) / count;
+  };
+  try {
+    const peer = await measure(devices, 1);
+    for (const count of [2, 4])
+      report(
+        `a replica's CPU time (1/N is ${1 / count})`,
+        { ours: await measure(devices, count), peer },
+        'one',
+      );
+    // The same share of a smaller network shows what a replica pays for devices that are not its own.
+    await measure(Math.ceil(devices / 4), 1);
+  } finally {
+    agent.disconnect();
+    await servers.stop();
+  }
+}
+
 const PARTS = {
   fleet: benchFleet,
   replay: benchReplay,
   backtest: benchBacktest,
   intake: benchIntake,
   alarms: benchAlarms,
+  replicas: benchReplicas,
 };
 const args = process.argv.slice(2);
 const parts = Object.hasOwn(PARTS, args[0]) ? [PARTS[args.shift()]] : Object.values(PARTS);
 const devices = args.length > 0 ? Number(args[0]) : undefined;
 if (args.length > 1 || (devices !== undefined && !(devices >= 1))) {
-  console.error('Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms] [DEVICES]]');
+  console.error(
+    'Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | replicas] [DEVICES]]',
+  );
   process.exit(2);
 }
 

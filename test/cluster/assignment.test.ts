@@ -5,7 +5,9 @@ import { desiredOf, doc } from '../support/documents.js';
 import { devices, polled, rule } from '../support/world.js';
 
 const of = (...names: string[]) =>
-  new Assignment(names.map((name) => ({ name: name.replace('+', ''), address: name, isJoining: name.endsWith('+') })));
+  new Assignment(
+    names.map((name) => ({ name: name.replace('+', ''), address: name, isJoining: name.endsWith('+') })),
+  );
 const LOTS = Array.from({ length: 10_000 }, (_, index) => `edge-${index}`);
 const ownersIn = (assignment: Assignment, lots = LOTS) => lots.map((lot) => assignment.ownerOf(lot).name);
 
@@ -24,7 +26,9 @@ it('moves only the devices of a replica that goes', () => {
 });
 
 it('deals as every earlier release has', () => {
-  expect(ownersIn(of('a', 'b', 'c'), LOTS.slice(0, 20)).join('')).toMatchInlineSnapshot(`"bccbacccbcaababaaacb"`);
+  expect(ownersIn(of('a', 'b', 'c'), LOTS.slice(0, 20)).join('')).toMatchInlineSnapshot(
+    `"bccbacccbcaababaaacb"`,
+  );
 });
 
 it('gives the devices of a replica that joins to nobody', () => {
@@ -40,8 +44,17 @@ it('runs each instance once, shadows what a network rule reads, and listens for 
       devices(...'abcdefgh') +
       rule('read', { sensors: { s: polled('one') }, fields: { x: { path: 'x' } }, triggers: green }) +
       rule('unread', { sensors: { s: polled('two') }, fields: { x: { path: 'x' } }, triggers: green }) +
-      rule('sent', { sensors: { s: { ingest: { topic: 'e' } } }, fields: { x: { path: 'x' } }, triggers: green }) +
-      rule('all', { network: true, frequency: '10s', vectors: { v: { paths: [{ rule: 't/read', field: 'x' }] } }, triggers: green }) +
+      rule('sent', {
+        sensors: { s: { ingest: { topic: 'e' } } },
+        fields: { x: { path: 'x' } },
+        triggers: green,
+      }) +
+      rule('all', {
+        network: true,
+        frequency: '10s',
+        vectors: { v: { paths: [{ rule: 't/read', field: 'x' }] } },
+        triggers: green,
+      }) +
       doc('Playbook', 'p', { rules: ['t/read', 't/unread', 't/sent', 't/all'] }) +
       doc('DeviceGroup', 'g', { selector: {}, playbooks: [{ name: 'p' }] }) +
       doc('NetworkGroup', 'n', { playbooks: [{ name: 'p' }] }),

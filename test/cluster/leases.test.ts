@@ -45,7 +45,11 @@ it('elects one of those that start together, and each sees the others', async ()
   const { replica, run } = world();
   const all = ['a', 'b', 'c'].map((name) => replica(name));
   await run(2, ...all);
-  expect(all.map(({ isLeader, failure }) => [isLeader, failure])).toEqual([[true, undefined], [false, undefined], [false, undefined]]);
+  expect(all.map(({ isLeader, failure }) => [isLeader, failure])).toEqual([
+    [true, undefined],
+    [false, undefined],
+    [false, undefined],
+  ]);
   expect(all[2].live).toEqual(new Set(['a', 'b', 'c']));
 });
 

@@ -15,7 +15,10 @@ it('carries values whole between holders of one key, and lets no other in', asyn
   const heard = [];
   one.peers.handle('echo', (message) => (heard.push(message), message));
   one.peers.handle('refuse', () => Promise.reject(new UserError('no such device')));
-  const message = new Map<string, unknown>([['octets', 2n ** 63n], ['text', 'a\0b']]);
+  const message = new Map<string, unknown>([
+    ['octets', 2n ** 63n],
+    ['text', 'a\0b'],
+  ]);
 
   await expect(stranger.peers.call(one.address, 'echo', 'hello')).rejects.toThrow(PeerError);
   expect(await two.peers.call(one.address, 'echo', message)).toEqual(message);

@@ -9,7 +9,10 @@ function leading() {
   return {
     roster,
     hear(replica: string, { hasDevices = true, assignment = '', ...rest } = {}, latest = 1) {
-      roster.hear({ replica, address: replica, generation: 1, runs: { assignment, hasDevices }, ...rest } as never, latest);
+      roster.hear(
+        { replica, address: replica, generation: 1, runs: { assignment, hasDevices }, ...rest } as never,
+        latest,
+      );
     },
     /** A `+` marks one that joins. */
     members(leased: string) {

@@ -228,8 +228,7 @@ export class Leadership {
     this.saveFailure = undefined;
   }
 
-  private async saveBeforeAnswer(
-    { method, routeOptions }: FastifyRequest, status: number): Promise<void> {
+  private async saveBeforeAnswer({ method, routeOptions }: FastifyRequest, status: number): Promise<void> {
     const { url = '' } = routeOptions;
     if (method === 'GET' || method === 'HEAD' || status >= 400 || url.startsWith('/api/v1/alarms')) return;
     await this.saves.request();

@@ -43,7 +43,9 @@ export async function startDevices(count: number, settings: object = {}) {
   for (const device of devices) {
     const server = createServer(({ headers }, response) => {
       device.polls.push({ by: headers.authorization.replace('Bearer ', ''), at: Date.now() });
-      const lines = Object.entries(device.ports).map(([name, up]) => `port_up{name="${name}",peer="${device.peer}"} ${up}\n`);
+      const lines = Object.entries(device.ports).map(
+        ([name, up]) => `port_up{name="${name}",peer="${device.peer}"} ${up}\n`,
+      );
       response.end(lines.join(''));
     });
     await once(server.listen(0, device.host), 'listening');
@@ -58,7 +60,9 @@ export async function startDevices(count: number, settings: object = {}) {
     async pollers(count = 2) {
       const before = devices.map(({ polls }) => polls.length);
       const fresh = () => devices.map(({ polls }, index) => polls.slice(before[index]));
-      await eventually(() => expect(Math.min(...fresh().map(({ length }) => length))).toBeGreaterThanOrEqual(count));
+      await eventually(() =>
+        expect(Math.min(...fresh().map(({ length }) => length))).toBeGreaterThanOrEqual(count),
+      );
       return fresh().map((polls) => [...new Set(polls.map(({ by }) => by))].join(' and '));
     },
   };
@@ -69,7 +73,11 @@ export function useServers() {
   const servers = {} as { kube; postgres; victoria };
   let clusters = 0;
   beforeAll(async () => {
-    [servers.kube, servers.postgres, servers.victoria] = await Promise.all([startKube(), startPostgres(), startVictoria()]);
+    [servers.kube, servers.postgres, servers.victoria] = await Promise.all([
+      startKube(),
+      startPostgres(),
+      startVictoria(),
+    ]);
   });
   afterAll(() => Promise.all(Object.values(servers).map((server) => server.stop())));
 
@@ -135,5 +143,7 @@ export function playing(...rules: string[]) {
 /** Each notice that a webhook has taken, as "event device port". */
 export function noticesOf({ taken }) {
   const once = new Map(taken.map((message) => [message.id, message.notices]));
-  return [...once.values()].flat().map(({ event, alarm }) => `${event} ${alarm.device} ${alarm.keys.name ?? alarm.type}`);
+  return [...once.values()]
+    .flat()
+    .map(({ event, alarm }) => `${event} ${alarm.device} ${alarm.keys.name ?? alarm.type}`);
 }

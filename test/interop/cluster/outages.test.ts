@@ -60,7 +60,11 @@ describe.runIf(hasServers)('replicas', () => {
     await eventually(() => expect(frozen.output.stderr).toContain('this replica leads no more'));
     expect([await cluster.settled(), await pollers()]).toEqual([other, owners]);
     expect(frozen.output.stderr.split('status commit')).toHaveLength(written);
-    expect(noticesOf(hook)).toEqual([`raised ${far.name} a`, `raised ${far.name} b`, `cleared ${far.name} a`]);
+    expect(noticesOf(hook)).toEqual([
+      `raised ${far.name} a`,
+      `raised ${far.name} b`,
+      `cleared ${far.name} a`,
+    ]);
     for (const { output } of cluster.running.values())
       expect(output.stderr).not.toContain(new URL(servers.postgres.url).password);
   });

@@ -9,7 +9,16 @@ import { eventually } from '../../support/cli.js';
 import { doc } from '../../support/documents.js';
 import { Repo } from '../../support/folders.js';
 import { freePorts } from '../processes.js';
-import { addressOf, hasServers, NAMES, noticesOf, playing, portsRule, startDevices, useServers } from './harness.js';
+import {
+  addressOf,
+  hasServers,
+  NAMES,
+  noticesOf,
+  playing,
+  portsRule,
+  startDevices,
+  useServers,
+} from './harness.js';
 
 const RELAY = '127.0.3.1';
 
@@ -70,7 +79,7 @@ describe.runIf(hasServers)('three replicas', () => {
     expect(all.map(({ device }) => device).join('')).toBe('d0d0d1d1d2d2d3d3d4d4d5d5');
     for (const each of replicas) {
       const paged = [];
-      for (let cursor = ''; cursor !== null; ) {
+      for (let cursor = ''; cursor !== null;) {
         const { items, next } = await each.get(`health?limit=5${cursor && `&cursor=${cursor}`}`);
         paged.push(...items);
         cursor = next;
@@ -88,7 +97,9 @@ describe.runIf(hasServers)('three replicas', () => {
     const good = repo.head;
     repo.commit({ 'rule.yaml': portsRule({ more, when: '$up == 1' }) });
     await eventually(async () => expect((await replica.condition('Ready')).reason).toBe('RolledBack'));
-    await eventually(async () => expect(await replica.get('status')).toMatchObject({ revision: good, health: { red: 0 } }));
+    await eventually(async () =>
+      expect(await replica.get('status')).toMatchObject({ revision: good, health: { red: 0 } }),
+    );
     const mended = repo.commit({ 'rule.yaml': portsRule({ more, when: '$up < 1' }) });
     await eventually(async () => expect((await replica.get('status')).revision).toBe(mended));
     await eventually(async () => expect((await replica.get('alarms?state=open')).items).toEqual([]));
@@ -104,7 +115,9 @@ describe.runIf(hasServers)('three replicas', () => {
     effect.ports.a = 0;
     await eventually(async () => expect(await total()).toBe('10 are up'));
     await eventually(async () =>
-      expect((await replica.get(`alarms?state=open&device=${cause.name}`)).items).toMatchObject([{ folded: 1 }]),
+      expect((await replica.get(`alarms?state=open&device=${cause.name}`)).items).toMatchObject([
+        { folded: 1 },
+      ]),
     );
     expect(noticesOf(hook).slice(earlier)).toEqual([`raised ${cause.name} a`]);
     expect((await replica.request('/api/v1/backup')).status).toBe(409);
@@ -119,7 +132,10 @@ describe.runIf(hasServers)('three replicas', () => {
 
   it('take what a device sends to any of them, once', { timeout: 180_000 }, async () => {
     const [udp, tcp, flow, trap] = await freePorts(4);
-    const devices = Array.from({ length: 6 }, (_, index) => ({ name: `d${index}`, host: `127.0.1.${index + 1}` }));
+    const devices = Array.from({ length: 6 }, (_, index) => ({
+      name: `d${index}`,
+      host: `127.0.1.${index + 1}`,
+    }));
     const settings = (index: number) => ({
       syslog: index % 2 === 0 ? { port: udp } : { port: tcp, transport: 'tcp' },
       flow: { port: flow },
@@ -147,7 +163,10 @@ describe.runIf(hasServers)('three replicas', () => {
     for (const [position, replica] of NAMES.entries()) {
       const to = addressOf(replica);
       for (const [index, { name, host }] of devices.entries()) {
-        for (const [from, text] of [[host, replica], [RELAY, `${replica}-relayed`]]) {
+        for (const [from, text] of [
+          [host, replica],
+          [RELAY, `${replica}-relayed`],
+        ]) {
           if (index % 2 === 0) (await socketOn(from)).send(line(name, text), udp, to);
           else connect({ host: to, port: tcp, localAddress: from }).end(line(name, text));
         }
@@ -161,7 +180,9 @@ describe.runIf(hasServers)('three replicas', () => {
       const response = await fetch(`${replicas[position].url}/api/v1/ingest`, {
         method: 'POST',
         headers: { authorization: `Bearer ${token}` },
-        body: JSON.stringify(devices.map(({ host }) => ({ device: host, target: 'posts', values: { name: replica } }))),
+        body: JSON.stringify(
+          devices.map(({ host }) => ({ device: host, target: 'posts', values: { name: replica } })),
+        ),
       });
       expect(await response.json()).toMatchObject({ accepted: 6 });
     }
@@ -170,13 +191,18 @@ describe.runIf(hasServers)('three replicas', () => {
       const { items } = await replicas[0].get(`health?rule=t/${rule}`);
       return items.map(({ device, keys }) => `${device} ${keys.name}`).sort();
     };
-    const fromAll = (keys: string[]) => devices.flatMap(({ name }) => keys.map((key) => `${name} ${key}`)).sort();
+    const fromAll = (keys: string[]) =>
+      devices.flatMap(({ name }) => keys.map((key) => `${name} ${key}`)).sort();
     await eventually(async () => {
       expect(await seen('logs')).toEqual(fromAll([...NAMES, ...NAMES.map((name) => `${name}-relayed`)]));
       expect([await seen('traps'), await seen('posts')]).toEqual([fromAll(NAMES), fromAll(NAMES)]);
       expect(new Set((await seen('flows')).map((each) => each.split(' ')[0])).size).toBe(6);
     });
-    await eventually(async () => expect((await replicas[1].get('history/rows?type=syslog')).items.filter(({ values }) => values)).toHaveLength(36));
+    await eventually(async () =>
+      expect(
+        (await replicas[1].get('history/rows?type=syslog')).items.filter(({ values }) => values),
+      ).toHaveLength(36),
+    );
     expect((await replicas[0].get('status')).unknownSenders).toEqual([]);
   });
 });
