@@ -23,6 +23,7 @@ COPY tsconfig.json ./
 COPY src src
 RUN node node_modules/typescript/bin/tsc && chmod +x dist/cli/main.js
 COPY LICENSE ./
+COPY crds crds
 COPY examples examples
 COPY library library
 COPY python python
