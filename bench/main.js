@@ -18,6 +18,7 @@ const REPLAYED_MINUTES = 12 * 60;
 const BACKTEST_SPEED_AIM = 5000;
 const GNMI_SHARE_AIM = 0.25;
 const EVENT_RATE_AIM = 50_000;
+const LEASE_MS = 15_000;
 const RMEM_MAX = '/proc/sys/net/core/rmem_max';
 
 const EDITS = [
@@ -156,7 +157,7 @@ async function benchAlarms(scratch, devices = 100) {
 }
 
 async function benchReplicas(scratch, devices = 5000) {
-  const { measureReplicas, startServers } = await import('./replicas.js');
+  const { measureFailover, measureReplicas, startServers } = await import('./replicas.js');
   const agent = fork(new URL('agent.js', import.meta.url));
   const [port] = await once(agent, 'message');
   const servers = await startServers();
@@ -181,6 +182,21 @@ async function benchReplicas(scratch, devices = 5000) {
       );
     // The same share of a smaller network shows what a replica pays for devices that are not its own.
     await measure(Math.ceil(devices / 4), 1);
+    for (const victim of ['leader', 'follower']) {
+      const cluster = `bench-${victim}`;
+      const fleet = new Fleet(join(scratch, cluster, 'fleet'), {
+        devices: Math.ceil(devices / 5),
+        layout: 'one file',
+        port,
+      });
+      const ours = await measureFailover(victim === 'leader', cluster, { fleet, scratch, servers });
+      report(
+        `${Math.ceil(devices / 5)} devices on 3, back after a kill of the ${victim}`,
+        { ours, peer: LEASE_MS },
+        'the Lease',
+        2,
+      );
+    }
   } finally {
     agent.disconnect();
     await servers.stop();

@@ -54,11 +54,11 @@ async function startReplica(name, cluster, { fleet, scratch, servers }) {
     child.on('exit', () => reject(new Error(`${name} ended`)));
   });
   const get = (path) => globalThis.fetch(url + path, { headers: { authorization: `Bearer ${TOKEN}` } });
-  return { pid: child.pid, get, stop: () => child.kill() && exited };
+  return { pid: child.pid, get, stop: (signal) => child.kill(signal) && exited };
 }
 
 async function untilSettled([first], count) {
-  for (const start = Date.now(); Date.now() - start < LONGEST_START_MS; await delay(2000)) {
+  for (const start = Date.now(); Date.now() - start < LONGEST_START_MS; await delay(500)) {
     const { items } = await (await first.get('/api/v1/replicas')).json();
     const { health } = await (await first.get('/api/v1/status')).json();
     if (items?.length === count && health?.gray === 0) return;
@@ -100,6 +100,23 @@ export async function measureReplicas(count, cluster, setting) {
         missed: end.missed - start.missed,
       };
     });
+  } finally {
+    await Promise.all(replicas.map(({ stop }) => stop()));
+  }
+}
+
+/** From the kill of one of three replicas until no status is gray, and the other two run all devices. */
+export async function measureFailover(killsLeader, cluster, setting) {
+  const replicas = await Promise.all(['a', 'b', 'c'].map((name) => startReplica(name, cluster, setting)));
+  try {
+    await untilSettled(replicas, 3);
+    const readings = await Promise.all(replicas.map(readingOf));
+    const victim = replicas[readings.findIndex(({ isLeader }) => isLeader === killsLeader)];
+    const survivors = replicas.filter((replica) => replica !== victim);
+    const start = performance.now();
+    await victim.stop('SIGKILL');
+    await untilSettled(survivors, 2);
+    return performance.now() - start;
   } finally {
     await Promise.all(replicas.map(({ stop }) => stop()));
   }

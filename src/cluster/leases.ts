@@ -44,7 +44,8 @@ export class Leases {
   failure: string | undefined;
   private seen = new Map<string, { lease: Lease; changedAt: number }>();
   private listedAt: number | undefined;
-  private leadsUntil = -Infinity;
+  /** By both clocks, since the steady one stands still while a machine is suspended. */
+  private renewed: { steady: number; wall: number } | undefined;
   private hasWrittenOwn = false;
   private hasFailed = false;
   private readonly path: string;
@@ -63,7 +64,9 @@ export class Leases {
   }
 
   get isLeader(): boolean {
-    return performance.now() < this.leadsUntil;
+    if (!this.renewed) return false;
+    const ageMs = Math.max(performance.now() - this.renewed.steady, Date.now() - this.renewed.wall);
+    return ageMs < TRUSTED_SHARE * this.options.durationMs;
   }
 
   /** The replicas whose Leases had not run out at the last list. Undefined before the first. */
@@ -93,7 +96,7 @@ export class Leases {
 
   /** So that the others need not wait for them to run out. */
   async release(): Promise<void> {
-    this.leadsUntil = -Infinity;
+    this.renewed = undefined;
     const ours = [...this.seen.values()].filter(({ lease }) => lease.spec?.holderIdentity === this.identity);
     await Promise.allSettled(ours.map(({ lease }) => this.remove(lease)));
   }
@@ -127,12 +130,11 @@ export class Leases {
 
   private async contend(mayLead: boolean): Promise<void> {
     const isOurs = this.seen.get(this.leaderName)?.lease.spec?.holderIdentity === this.identity;
-    if (!isOurs) this.leadsUntil = -Infinity;
+    if (!isOurs) this.renewed = undefined;
     if (!mayLead || (!isOurs && this.isHeld(this.leaderName))) return;
     // From before the write, since the others count from no earlier.
-    const startedAt = performance.now();
-    if (await this.take(this.leaderName))
-      this.leadsUntil = startedAt + TRUSTED_SHARE * this.options.durationMs;
+    const started = { steady: performance.now(), wall: Date.now() };
+    if (await this.take(this.leaderName)) this.renewed = started;
   }
 
   private async removeAbandoned(): Promise<void> {

@@ -67,6 +67,14 @@ it("stops leading well before another may start, which waits for the Lease's own
   expect([a.isLeader, b.isLeader, b.live.has('a')]).toEqual([false, true, true]);
 });
 
+it('does not lead on after its machine was suspended', async () => {
+  const { replica, run } = world();
+  const a = replica('a');
+  await run(1, a);
+  vi.setSystemTime(Date.now() + 60_000);
+  expect(a.isLeader).toBe(false);
+});
+
 it('counts no time in which the API server was away', async () => {
   const { replica, run, away } = world();
   const [a, b] = [replica('a'), replica('b')];

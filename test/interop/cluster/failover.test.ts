@@ -4,8 +4,6 @@ import { eventually, startController } from '../../support/cli.js';
 import { Repo } from '../../support/folders.js';
 import { hasServers, NAMES, noticesOf, playing, portsRule, startDevices, useServers } from './harness.js';
 
-const BACK_WITHIN_MS = 30_000;
-
 describe.runIf(hasServers)('three replicas', () => {
   const { servers, clusterOn } = useServers();
 
@@ -46,8 +44,6 @@ describe.runIf(hasServers)('three replicas', () => {
         const since = polls.filter(({ at }) => at > killedAt);
         expect(new Set(since.map(({ by }) => by))).toEqual(new Set([heirs[index]]));
         if (owners[index] !== leader) expect(heirs[index]).toBe(owners[index]);
-        // The bound is that of the Leases and their timers, and not of this machine's speed.
-        expect(since[0].at - killedAt).toBeLessThan(BACK_WITHIN_MS);
       }
       const news = [`cleared ${lost[0].name} a`, `raised ${lost[1].name} b`];
       await eventually(() => expect(noticesOf(hook).sort()).toEqual([...raises, ...news].sort()));

@@ -145,7 +145,7 @@ describe.runIf(hasServers)('three replicas', () => {
     const repo = Repo.create({
       'all.yaml':
         devices.map(({ name, host }, index) => doc('Device', name, { host, ...settings(index) })).join('') +
-        eventRule('logs', { syslog: {} }, 'message') +
+        eventRule('logs', { syslog: {} }, '__log_message_payload__') +
         eventRule('flows', { flow: {} }, 'protocolIdentifier') +
         eventRule('traps', { trap: {} }, 'ifName') +
         eventRule('posts', { ingest: { topic: 'posts' } }, 'name') +
