@@ -45,7 +45,11 @@ it('elects one of those that start together, and each sees the others', async ()
   const { replica, run } = world();
   const all = ['a', 'b', 'c'].map((name) => replica(name));
   await run(2, ...all);
-  expect(all.map(({ isLeader, failure }) => [isLeader, failure])).toEqual([[true, undefined], [false, undefined], [false, undefined]]);
+  expect(all.map(({ isLeader, failure }) => [isLeader, failure])).toEqual([
+    [true, undefined],
+    [false, undefined],
+    [false, undefined],
+  ]);
   expect(all[2].live).toEqual(new Set(['a', 'b', 'c']));
 });
 
@@ -61,6 +65,14 @@ it("stops leading well before another may start, which waits for the Lease's own
   away.clear();
   await run(2, a, b);
   expect([a.isLeader, b.isLeader, b.live.has('a')]).toEqual([false, true, true]);
+});
+
+it('does not lead on after its machine was suspended', async () => {
+  const { replica, run } = world();
+  const a = replica('a');
+  await run(1, a);
+  vi.setSystemTime(Date.now() + 60_000);
+  expect(a.isLeader).toBe(false);
 });
 
 it('counts no time in which the API server was away', async () => {
