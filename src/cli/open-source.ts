@@ -35,7 +35,6 @@ export interface SourceOptions {
   kube?: boolean;
   kubeNamespace?: string[];
   interval: number;
-  once?: boolean;
 }
 
 /** The source that `run` was given, and the state folder that goes with it. Touches no network. */
@@ -46,7 +45,7 @@ export async function openSource(
   log: Logger,
   command: Command,
 ): Promise<{ source: Source; stateFolder: string }> {
-  const { kube, kubeNamespace, interval, once = false, state } = options;
+  const { kube, kubeNamespace, interval, state } = options;
   if (kubeNamespace && !kube) command.error('error: --kube-namespace goes with --kube');
   if (!kube) return openGit(given ?? command.error('error: give a source, or --kube'), options, secrets, log);
   const { branch, worktree, path, verifyKeys, sshKey, knownHosts } = options;
@@ -62,7 +61,7 @@ export async function openSource(
   const api = await openKube();
   const objects = new KubeObjects(api, kubeNamespace);
   return {
-    source: new KubeSource(objects, git?.source, { intervalMs: interval, once }),
+    source: new KubeSource(objects, git?.source, interval),
     stateFolder: git?.stateFolder ?? resolve(state ?? kubeStateFolder(api.server, kubeNamespace)),
   };
 }

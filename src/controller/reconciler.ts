@@ -27,6 +27,8 @@ export interface ReconcilerContext {
   rollouts: Rollouts;
   log: Logger;
   allowEmpty: boolean;
+  /** For a leader: why no change may be applied now. */
+  obstacle?: () => Outcome | undefined;
 }
 
 /** The revision that was tried, if the source gave one, and how it went. */

@@ -147,7 +147,7 @@ it('asks git again for a push or the interval, and not for a change of objects',
     look: async () => ({ revision: String((looks += 1)) }),
     watch: async () => async () => undefined,
   };
-  const source = new KubeSource(objects, git, { intervalMs: 3_600_000, once: false });
+  const source = new KubeSource(objects, git, 3_600_000);
   await source.look();
   let prompts = 0;
   await source.watch(() => (prompts += 1), undefined);

@@ -17,6 +17,7 @@ import { Loader, treeOfTexts, type Repository } from '../../source/loader.js';
 import type { AppliedResource, AppliedState } from '../../store/applied.js';
 import type { Logger } from '../log.js';
 import type { Monitor } from '../monitor.js';
+import type { Outcome } from '../outcome.js';
 import { toStored, type Candidate } from '../rollout/candidate.js';
 import type { Rollouts } from '../rollout/rollouts.js';
 import { shortRevision } from '../status/status.js';
@@ -40,6 +41,7 @@ interface LayerContext {
   monitor: Monitor;
   rollouts: Rollouts;
   log: Logger;
+  obstacle?: () => Outcome | undefined;
 }
 
 type Base = Pick<Candidate, 'revision' | 'files' | 'changed'>;
@@ -163,6 +165,9 @@ export class ObjectLayer {
     const { applied, rollouts, monitor } = this.context;
     // With nothing else to run, a hold would leave nothing monitored.
     if (applied.lacksFiles || !monitor.isRunning) return undefined;
+    const obstacle = this.context.obstacle?.();
+    if (obstacle && obstacle.state !== 'ready')
+      return { reason: obstacle.reason, message: obstacle.message, holds: () => true };
     if (rollouts.isSuspended)
       return { reason: 'Suspended', message: 'changes wait for "plumbline resume"', holds: () => true };
     const freezes = monitor.desired.rollout?.freezes ?? [];

@@ -9,7 +9,7 @@ import type { ObjectView } from '../../source/kube/objects.js';
 
 /** Why changes of objects wait. */
 export interface Hold {
-  reason: 'Suspended' | 'Frozen' | 'WaitingForGit';
+  reason: string;
   message: string;
 }
 

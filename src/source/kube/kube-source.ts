@@ -3,7 +3,7 @@ import type { GitLocation } from '../git/discover.js';
 import type { Snapshot, Source, StatusRemote } from '../source.js';
 import type { KubeObjects } from './objects.js';
 
-/** How long one side of the source may keep the other's changes waiting. */
+/** How long a slow remote may keep changes of objects waiting. */
 const PATIENCE_MS = 3000;
 
 const NO_FILES: Snapshot = {
@@ -27,7 +27,7 @@ export class KubeSource implements Source {
   constructor(
     readonly kube: KubeObjects,
     private readonly git: Source | undefined,
-    private readonly options: { intervalMs: number; once: boolean },
+    private readonly intervalMs: number,
   ) {
     if (git) git.mayWrite = () => this.mayWrite?.() ?? true;
   }
@@ -52,8 +52,7 @@ export class KubeSource implements Source {
     const { kube, git } = this;
     const listing = kube.start();
     if (git) {
-      const waiting = this.options.once ? listing : atMost(PATIENCE_MS, listing);
-      const [snapshot] = await Promise.allSettled([this.lookAtGit(git), waiting]);
+      const [snapshot] = await Promise.allSettled([this.lookAtGit(git), listing]);
       if (snapshot.status === 'rejected') throw snapshot.reason;
       return snapshot.value;
     }
@@ -105,7 +104,7 @@ export class KubeSource implements Source {
   private async lookAtGit(git: Source): Promise<Snapshot> {
     const { prompts, term } = this;
     const lastLook = this.lastLook?.term === term ? this.lastLook : undefined;
-    const isFresh = lastLook && performance.now() - lastLook.at < this.options.intervalMs;
+    const isFresh = lastLook && performance.now() - lastLook.at < this.intervalMs;
     const isDue = !isFresh || prompts.has('git') || !prompts.has('objects');
     prompts.delete('objects');
     if (lastLook && (this.looking ?? !isDue)) return lastLook.result;
