@@ -71,7 +71,8 @@ export async function replayCluster(
     // Rules without sensors would otherwise be judged through all the time before history starts.
     const needsNoRows = comparisons.some(({ lacksRows }) => !lacksRows);
     const start = needsNoRows ? read.from : (timeline.nextTime ?? span.to);
-    rows = await play(cast.members, timeline, { ...span, start, losses: context.losses }, onProgress);
+    const losses = context.losses.filter((loss) => loss.to >= read.from);
+    rows = await play(cast.members, timeline, { ...span, start, losses }, onProgress);
   }
   for (const intake of intakes) intake.finish();
   return {

@@ -11,6 +11,8 @@ const TROUBLE_AFTER_MS = 60_000;
 const LOSS_REMEMBERED_MS = 60_000;
 /** With entries waiting for longer, a read up to now would show a hole. */
 const BEHIND_AFTER_MS = 15_000;
+/** VictoriaMetrics takes up to ten seconds to show a series that is new to it. */
+const SHOWN_WITHIN_MS = 12_000;
 const OVERFLOW = 'the buffer is full, so its oldest history is dropped. Raise --history-buffer.';
 const SLOW = 'VictoriaMetrics has not caught up.';
 
@@ -22,6 +24,8 @@ export class HistoryWatch {
   /** Since when writes have failed or lagged, by `performance.now`. */
   private failingSince: number | undefined;
   private loss: { message: string; at: number } | undefined;
+  /** When its oldest entry was recorded, and when it was last seen by `performance.now`. */
+  private backlog: { since: number; seenAt: number } | undefined;
   private told: string | undefined;
   private readonly sent: Counter;
   private readonly failures: Counter;
@@ -50,16 +54,20 @@ export class HistoryWatch {
     return isLasting || this.loss ? this.told : undefined;
   }
 
-  /** When the oldest entry that waits was recorded, if there is a backlog. */
+  /** After an outage: the time from which reads may lack entries. */
   get behindSince(): number | undefined {
-    const { waitingSince } = this.state ?? {};
-    return this.failingSince === undefined ? undefined : waitingSince;
+    const { backlog } = this;
+    return backlog && performance.now() - backlog.seenAt < SHOWN_WITHIN_MS ? backlog.since : undefined;
   }
 
   see(state: SenderState): void {
     const { dropped } = this.context.metrics;
     const { sent, failures, unlabelled, overflowed, refused } = state.counts;
     this.state = state;
+    if (state.waitingSince !== undefined && state.waitedMs > BEHIND_AFTER_MS) {
+      const since = Math.min(state.waitingSince, this.behindSince ?? Infinity);
+      this.backlog = { since, seenAt: performance.now() };
+    }
     this.sent.inc(sent);
     this.failures.inc(failures);
     this.unlabelled.inc(unlabelled);

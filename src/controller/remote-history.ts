@@ -18,7 +18,7 @@ import type { Monitor } from './monitor.js';
 import type { Notices } from './notices.js';
 import { pastNeededOf } from './reach.js';
 
-export const BUFFER_FOLDER = 'history-buffer';
+const BUFFER_FOLDER = 'history-buffer';
 const SEND_EVERY_MS = 1000;
 const STANDARD_BUFFER_BYTES = 2 ** 30;
 /** What is recalled of all subscriptions, before more of any. Rates and short windows need no more. */
@@ -83,6 +83,8 @@ class VictoriaHistory implements RemoteHistory, Remote {
       (error) => watch.seeCrash(error),
     );
     this.timer = setInterval(() => void this.sending.request(), SEND_EVERY_MS).unref();
+    // Reads must soon know of a backlog from before a restart.
+    void this.sending.request();
   }
 
   get trouble(): string | undefined {

@@ -59,19 +59,25 @@ function addHistoryRoute(
       errorHandler: asUnavailable,
       schema: { summary: `History of ${kind}`, querystring, response: { 200: page } },
     },
-    async ({ query, caller }) => {
+    async ({ query, caller }, reply) => {
+      const leaving = new AbortController();
+      reply.raw.once('close', () => leaving.abort());
       const { from, to, limit, cursor, ...filters } = query;
       const scope = scopeOf(caller, controller.monitor.desired);
-      const { items, next } = await queryHistory(await controller.store.history.reader(), kind, {
-        filters,
-        isVisible:
-          scope &&
-          (({ name, labels: { group = '' } }) =>
-            kind === 'rows' ? scope.subscriptionIds.has(name) : maySee(caller, [group])),
-        ...spanOf({ from, to }),
-        limit,
-        cursor: decodeCursor(HistoryCursor, cursor),
-      });
+      const { items, next } = await queryHistory(
+        await controller.store.history.reader(leaving.signal),
+        kind,
+        {
+          filters,
+          isVisible:
+            scope &&
+            (({ name, labels: { group = '' } }) =>
+              kind === 'rows' ? scope.subscriptionIds.has(name) : maySee(caller, [group])),
+          ...spanOf({ from, to }),
+          limit,
+          cursor: decodeCursor(HistoryCursor, cursor),
+        },
+      );
       return { items, next: encodeCursor(next) };
     },
   );

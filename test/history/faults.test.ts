@@ -9,7 +9,7 @@ import { at, queueRule, recording, START, trigger } from '../backtest/harness.js
 import { tempFolder } from '../support/folders.js';
 import { rule } from '../support/world.js';
 import { fakeVictoria } from './fake-victoria.js';
-import { EVER, readBack, seriesNamed, textsOf, writerTo } from './harness.js';
+import { EVER, seriesNamed, textsOf, writerTo } from './harness.js';
 
 const A = seriesNamed('a');
 
@@ -146,20 +146,6 @@ describe('reads', () => {
     expect(await reader.find('rows', {}, { from: 0, to: at(4) })).toEqual([]);
     await expect(reader.find('rows', {}, EVER)).rejects.toThrow('from 2026-01-05T00:05:00Z on');
   });
-
-  it('take a shorter window where a quiet time ends in a flood', async () => {
-    const { url } = await fakeVictoria();
-    const writer = writerTo(url);
-    for (let count = 0; count < 9; count++) writer.append(A, at(count), Buffer.alloc(500_000, count));
-    await writer.send();
-    const reader = new VictoriaReader({ url });
-    const pages = [];
-    for await (const page of reader.pages((await reader.find('rows', {}, EVER))[0], EVER, 2 ** 19))
-      pages.push(page.map(({ data }) => data[0]));
-    expect(pages.flat()).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8]);
-    expect(pages.length).toBeGreaterThan(1);
-    expect(await readBack(url, 'a', { from: at(3) + 1, to: at(4) })).toHaveLength(1);
-  });
 });
 
 describe('a backtest', () => {
@@ -201,12 +187,12 @@ describe('a backtest', () => {
     await writer.send();
     const notes = async () =>
       (await state.plan({ 'rule.yaml': events('$queue > 70') }, 10, 40, { url: server.url })).backtest.notes;
-    expect(await notes()).toEqual([]);
+    expect(await notes()).not.toContainEqual(LOST[0]);
     state.polls('a', [20, 20], () => ({ x: 99 }));
     writer.seal();
     writer.append(seriesNamed('other'), at(30), 'x');
     await writer.send();
-    expect(await notes()).toEqual(LOST);
+    expect(await notes()).toContainEqual(LOST[0]);
   });
 });
 

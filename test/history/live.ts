@@ -1,8 +1,11 @@
+import { text } from 'node:stream/consumers';
 import { expect, it } from 'vitest';
-import { linesOf } from '../backtest/harness.js';
-import { eventually, labDevice, plumbline, startController, TOKEN } from '../support/cli.js';
+import { exportRows } from '../../dist/backtest/export.js';
+import { filesOf, linesOf } from '../backtest/harness.js';
+import { eventually, labDevice, startController, TOKEN } from '../support/cli.js';
 import { device, doc, group, linkRule } from '../support/documents.js';
-import { Repo, writeFiles } from '../support/folders.js';
+import { Repo } from '../support/folders.js';
+import { EVER } from './harness.js';
 
 const REPORT = doc('Report', 'links', {
   period: '1h',
@@ -34,14 +37,12 @@ export function liveHistory(start: () => Promise<Server>) {
       const { items } = await reader.get(`history/${kind}?device=there&limit=10000`);
       return [...new Set(items.map(({ time }) => time))];
     };
-    const chart = async () => {
-      const response = await fetch(`${reader.url}/api/v1/reports/render`, {
-        method: 'POST',
-        headers: { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' },
-        body: JSON.stringify({ report: 'links', format: 'json' }),
-      });
-      return (await response.json()).charts[0];
+    const post = async (path: string, body: object) => {
+      const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' };
+      const response = await fetch(`${reader.url}/api/v1/${path}`, { method: 'POST', headers, body: JSON.stringify(body) });
+      return { status: response.status, ...(await response.json()) };
     };
+    const chart = async () => (await post('reports/render', { report: 'links', format: 'json' })).charts[0];
     await eventually(async () => expect((await timesOf('fields')).length).toBeGreaterThan(1));
     await eventually(async () =>
       expect(JSON.stringify((await chart()).lines)).toMatch(/(?=.*"device":"here")(?=.*"device":"there")/),
@@ -58,28 +59,25 @@ export function liveHistory(start: () => Promise<Server>) {
       expect([response.status, await response.text()]).toEqual([503, expect.stringContaining(server.url)]);
     }
     expect((await chart()).notes).toEqual([expect.stringContaining('History could not be read: ')]);
-    writeFiles(ours.folder, { 'rule.yaml': linkRule('500ms').replace('$oper != 1', '$oper > 5') });
-    const plan = (...more: string[]) =>
-      plumbline(['plan', ours.folder, `--server=${reader.url}`, '--format=json', ...more]);
-    const [plain, backtest] = await Promise.all([plan(), plan('--backtest=1m')]);
-    expect(plain.json().closing).toMatchObject({ count: 0, unknown: 1 });
-    expect([backtest.code, backtest.stderr]).toEqual([1, expect.stringContaining(server.url)]);
+    const rule = linkRule('500ms').replace('$oper != 1', '$oper > 5');
+    const proposal = await filesOf({ ...files, 'rule.yaml': rule, 'd.yaml': device('here', { port }) });
+    const plan = (backtestSeconds?: number) => post('plan', { files: proposal, backtestSeconds });
+    const [plain, backtest] = await Promise.all([plan(), plan(60)]);
+    expect(plain.closing).toMatchObject({ count: 0, unknown: 1 });
+    expect(backtest).toEqual({ status: 503, error: expect.stringContaining(server.url) });
     expect(await writer.stop()).toBe(0);
     expect(writer.output.stderr).toContain('sent at the next start');
 
-    // Without the flag, the same state folder shows its cache: all that was polled.
-    const alone = await startController(theirs.folder, [], writer.state, { PLUMBLINE_SECRET_LAB: '' });
-    const polled = (await alone.get('history/rows?limit=10000')).items.filter(({ values }) => values);
-    await alone.stop();
+    const polled = linesOf(await text(exportRows({ stateFolder: writer.state, filters: {}, ...EVER })));
     await server.comeBack();
     const again = await startController(theirs.folder, flags, writer.state);
     await eventually(async () => {
       await server.flush();
       const response = await reader.request(`/api/v1/history/export?device=there&to=${polled.at(-1).time}`);
-      expect(linesOf(await response.text()).filter(({ values }) => values)).toEqual(polled);
+      expect(linesOf(await response.text())).toEqual(polled);
     });
     await eventually(async () => expect(await again.metric('history_sent_total')).toBeGreaterThan(3));
     await eventually(async () => expect(await reader.condition('HistoryFailing')).toBeUndefined());
-    expect((await plan('--backtest=1m')).json().closing).toMatchObject({ count: 1, unknown: 0 });
-  });
+    await eventually(async () => expect((await plan(60)).closing).toMatchObject({ count: 1, unknown: 0 }));
+  }, 180_000);
 }

@@ -9,7 +9,7 @@ import { doc } from '../support/documents.js';
 import { Repo, tempFolder } from '../support/folders.js';
 import { devices, rule, running } from '../support/world.js';
 import { fakeVictoria } from './fake-victoria.js';
-import { EVER } from './harness.js';
+import { EVER, readBack } from './harness.js';
 
 // The controller is taken from dist/, where its thread finds its code.
 
@@ -56,8 +56,12 @@ async function replica(url: string | undefined, repo: Repo, stateFolder = tempFo
     record(now: number, ...ages: number[]) {
       for (const age of ages) monitor.recorder.recordBatch(subscription, batchOf(now - age * MINUTE, age));
     },
+    /** Of what `record` gave, and not of what the collector says as it starts. */
     cachedAges: (now: number) =>
-      store.history.latest('rows', subscription.id, 0, 1000).map(({ time }) => (now - time) / MINUTE),
+      store.history
+        .latest('rows', subscription.id, 0, 1000)
+        .map(({ time }) => (now - time) / MINUTE)
+        .filter((age) => age > 0 && Number.isInteger(age)),
     recall: (until = signal) => controller.remoteHistory.recall([subscription], until),
   };
 }
@@ -65,28 +69,28 @@ async function replica(url: string | undefined, repo: Repo, stateFolder = tempFo
 const everyTenMinutes = (oldest: number) => Array.from({ length: oldest / 10 }, (_, at) => oldest - 10 * at);
 
 it('recalls what the windows need of a former owner, once, and does not write it back', async () => {
-  const [server, repo, now] = [await fakeVictoria(), Repo.create(filesWith('30m')), Date.now()];
+  const [server, repo, now] = [await fakeVictoria(), Repo.create(filesWith('5m')), Date.now()];
   const former = await replica(server.url, repo);
-  former.record(now, 300, 60, 20, 10, 1);
+  former.record(now, 300, 40, 20, 10, 1);
   await former.stop();
-  const written = JSON.stringify([...server.series]);
 
   const heir = await replica(server.url, repo);
   heir.controller.monitor.recorder.recordBorrowed(heir.subscription, heir.batchOf(now - 10 * MINUTE, 10));
   await heir.recall();
   await heir.recall();
-  expect(heir.cachedAges(now)).toEqual([1, 10, 20, 60]);
+  expect(heir.cachedAges(now)).toEqual([1, 10, 20, 40]);
   expect(heir.controller.store.history.hasGaps).toBe(false);
 
   server.intercept = (_response, isWrite) => !isWrite;
   await heir.recall(AbortSignal.timeout(50));
   expect(heir.controller.store.history.hasGaps).toBe(true);
+  server.comeBack();
   await heir.stop();
-  expect(JSON.stringify([...server.series])).toBe(written);
+  expect(await readBack(server.url, heir.subscription.id, { from: 0, to: now - 1 })).toHaveLength(5);
 });
 
 it('keeps a short cache but all from before the flag, and fills a window that an edit made longer', async () => {
-  const [server, repo, now] = [await fakeVictoria(), Repo.create(filesWith('30m')), Date.now()];
+  const [server, repo, now] = [await fakeVictoria(), Repo.create(filesWith('5m')), Date.now()];
   const before = await replica(undefined, repo);
   before.record(now, 2000);
   await before.stop();
@@ -95,11 +99,17 @@ it('keeps a short cache but all from before the flag, and fills a window that an
   await (await replica(server.url, repo, before.stateFolder)).stop();
   vi.useRealTimers();
 
-  const { controller, record, cachedAges } = await replica(server.url, repo, before.stateFolder);
+  const { controller, subscription, record, cachedAges } = await replica(
+    server.url,
+    repo,
+    before.stateFolder,
+  );
   record(now, ...everyTenMinutes(400));
   await controller.monitor.recorder.prune(signal);
-  expect(cachedAges(now)).toEqual([...everyTenMinutes(120).reverse(), 2000]);
-  await eventually(() => expect(server.named('plumbline_history_record')).not.toEqual([]));
+  // An hour, the window and a period before it, and four periods of grace.
+  expect(cachedAges(now)).toEqual([...everyTenMinutes(110).reverse(), 2000]);
+  const sent = () => readBack(server.url, subscription.id, { from: now - 400 * MINUTE, to: now - 1 });
+  await eventually(async () => expect(await sent()).toHaveLength(40));
 
   repo.commit(filesWith('305m'));
   controller.lookAgain();

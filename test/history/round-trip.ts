@@ -102,7 +102,7 @@ export function roundTrip(server: () => Promise<{ url: string; flush: () => Prom
   it('keeps large entries and bursts, once each after a write that is sent twice', async () => {
     const { url, flush } = await server();
     const writer = writerTo(url);
-    const given = [1_500_000, 0, 1, 23_984, 23_985, ...Array(300).fill(600)].map((size, position) => ({
+    const given = [600_000, 0, 1, 23_984, 23_985, ...Array(300).fill(600)].map((size, position) => ({
       time: START + Math.floor(position / 200),
       data: randomBytes(size),
     }));

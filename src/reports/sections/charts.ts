@@ -37,6 +37,7 @@ export async function chartsOf(
   scope: Scope,
   specs: readonly ChartSpec[],
   history: History,
+  signal?: AbortSignal,
 ): Promise<Chart[]> {
   const charts: Chart[] = [];
   const mostPoints = MOST_POINTS / MOST_LINES / specs.length;
@@ -46,9 +47,10 @@ export async function chartsOf(
     const { rule, field, title = `${rule}: ${field}` } = spec;
     try {
       if (fault) throw fault;
-      const reader = new ChartReader(scope, spec, await history.reader());
+      const reader = new ChartReader(scope, spec, await history.reader(signal));
       charts.push({ title, rule, field, ...(await reader.read(mostPoints)) });
     } catch (error) {
+      signal?.throwIfAborted();
       if (!(error instanceof HistoryFault)) throw error;
       fault = error;
       const cause = scope.isEverything ? `: ${error.message}` : '.';

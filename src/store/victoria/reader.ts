@@ -181,7 +181,7 @@ export class VictoriaReader implements HistoryReader<RemoteSeries> {
     if (to < behindSince) return;
     throw faultOf(
       this.endpoint,
-      `lacks history from ${formatTime(behindSince)} on, which waits in the buffer`,
+      `has not caught up on history from ${formatTime(behindSince)} on. Try again later`,
     );
   }
 

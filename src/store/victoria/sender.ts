@@ -1,6 +1,7 @@
 import { Backoff } from '../../model/backoff.js';
 import { messageOf } from '../../model/problem.js';
 import { SerialTask } from '../../source/serial-task.js';
+import type { Span } from '../reader.js';
 import { DiskBuffer, type Extent, type Waiting } from './buffer.js';
 import { Refused, write, type Endpoint } from './client.js';
 import { Encoder } from './encoder.js';
@@ -96,11 +97,7 @@ export class Sender {
     while (this.endpoint && !this.backoff.isWaiting) {
       const { endpoint } = this;
       // First, so that no reader finds what came after a loss without hearing of it.
-      const { loss } = buffer;
-      if (loss) {
-        for (const body of this.encoder.encodeLoss(loss)) await write(endpoint, body);
-        buffer.forgetLoss(loss);
-      }
+      if (buffer.loss) await this.tellLoss(endpoint, buffer.loss);
       const load = this.nextLoad();
       if (!load) return;
       await this.deliver(endpoint, load);
@@ -108,6 +105,16 @@ export class Sender {
       this.fault = undefined;
       this.backoff.reset();
     }
+  }
+
+  private async tellLoss(endpoint: Endpoint, loss: Span): Promise<void> {
+    try {
+      for (const body of this.encoder.encodeLoss(loss)) await write(endpoint, body);
+    } catch (error) {
+      if (!isAboutTheData(error)) throw error;
+      await probe(endpoint);
+    }
+    this.buffer.forgetLoss(loss);
   }
 
   private nextLoad(): Load | undefined {
@@ -140,8 +147,7 @@ export class Sender {
       }
     } catch (error) {
       if (!isAboutTheData(error) || ++load.refusals < MOST_REFUSALS) throw error;
-      // If it refuses even nothing, the fault is in the URL or the login, and the data can wait for that to be mended.
-      await write(endpoint, emptyRequest());
+      await probe(endpoint);
       this.encoder.forgetIndex();
       if (load.segments.length > 1) this.suspects = load.segments.length;
       else for (const segment of load.segments) this.refuse(segment, error.message);
@@ -166,6 +172,11 @@ export class Sender {
     // A server that has crashed has lost what it took last.
     this.encoder.forgetIndex();
   }
+}
+
+/** If it refuses even nothing, the fault is in the URL or the login, and the data can wait for that to be mended. */
+function probe(endpoint: Endpoint): Promise<void> {
+  return write(endpoint, emptyRequest());
 }
 
 function isAboutTheData(error: unknown): error is Refused {
