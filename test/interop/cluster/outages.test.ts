@@ -9,7 +9,7 @@ describe.runIf(hasServers)('replicas', () => {
 
   it('outlast the API server, PostgreSQL, and a leader that freezes', { timeout: 300_000 }, async () => {
     const [{ devices, yaml, pollers }, hook] = await Promise.all([startDevices(6), startReceiver()]);
-    const rest = playing('ports') + hook.destination({ types: ['status', 'unreachable'] });
+    const rest = playing('ports') + hook.destination({ alarms: { types: ['status', 'unreachable'] } });
     const repo = Repo.create({ 'devices.yaml': yaml, 'rule.yaml': portsRule(), 'rest.yaml': rest });
     const cluster = clusterOn(repo, ['--lease-duration=6s']);
     await Promise.all([cluster.start('r1'), cluster.start('r2')]);
@@ -60,7 +60,11 @@ describe.runIf(hasServers)('replicas', () => {
     await eventually(() => expect(frozen.output.stderr).toContain('this replica leads no more'));
     expect([await cluster.settled(), await pollers()]).toEqual([other, owners]);
     expect(frozen.output.stderr.split('status commit')).toHaveLength(written);
-    expect(noticesOf(hook)).toEqual([`raised ${far.name} a`, `raised ${far.name} b`, `cleared ${far.name} a`]);
+    expect(noticesOf(hook)).toEqual([
+      `raised ${far.name} a`,
+      `raised ${far.name} b`,
+      `cleared ${far.name} a`,
+    ]);
     for (const { output } of cluster.running.values())
       expect(output.stderr).not.toContain(new URL(servers.postgres.url).password);
   });
