@@ -161,7 +161,7 @@ spec:
                           - minor
                       nullable: true
                     types:
-                      description: Of `status`, `unreachable`, `reconcile`, `listener`, `disk`, `destination`.
+                      description: Of `status`, `unreachable`, `reconcile`, `listener`, `disk`, `destination`, `history`, `cluster`.
                       type: array
                       minItems: 1
                       items:
@@ -173,6 +173,8 @@ spec:
                           - listener
                           - disk
                           - destination
+                          - history
+                          - cluster
                       nullable: true
                   nullable: true
             status:
