@@ -1,5 +1,5 @@
 // What --history costs beside SQLite alone, for interface tables, against a real VictoriaMetrics.
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { exportRows } from '../dist/backtest/export.js';
@@ -29,7 +29,6 @@ function recordPoll(history, number, poll, time) {
   const cells = rowsOf(number, poll);
   const rows = cells.map((row) => new Map(COLUMNS.map((column, at) => [column, row[at]])));
   const samples = cells.map((fields) => ({ keys: [fields[0]], fields }));
-  const startedAt = performance.now();
   const common = { name: device, retentionMs: 1e12, mostRows: INTERFACES };
   history.append(
     { ...common, kind: 'rows', labels: { device, type: 'snmp', target: 'IF-MIB::ifXTable' } },
@@ -41,10 +40,13 @@ function recordPoll(history, number, poll, time) {
     time,
     encodeFields({ keyNames: ['name'], fieldNames: FIELDS, samples }),
   );
-  return performance.now() - startedAt;
 }
 
-/** Gives the milliseconds of the main thread, and the CPU time of all threads. */
+function mainThreadMs() {
+  return Number(readFileSync(`/proc/self/task/${process.pid}/schedstat`, 'utf8').split(' ')[0]) / 1e6;
+}
+
+/** Gives the CPU time of the main thread, which also makes up the rows, and that of all threads. */
 async function record(folder, devices, start, url) {
   const { history, close } = openStore(folder, (_count, error) => {
     throw error;
@@ -57,14 +59,12 @@ async function record(folder, devices, start, url) {
     history.useRemote(writer);
   }
   const before = process.cpuUsage();
-  let main = 0;
+  const mainBefore = mainThreadMs();
   for (let poll = 0; poll < POLLS; poll += 1) {
     for (let device = 0; device < devices; device += 1)
-      main += recordPoll(history, device, poll, start + poll * PERIOD_MS + device);
-    const startedAt = performance.now();
+      recordPoll(history, device, poll, start + poll * PERIOD_MS + device);
     history.flush();
     writer?.handOver();
-    main += performance.now() - startedAt;
     await sleep(100);
   }
   while (writer && sent < 2 * devices * POLLS) {
@@ -73,6 +73,7 @@ async function record(folder, devices, start, url) {
   }
   await writer?.close();
   const { user, system } = process.cpuUsage(before);
+  const main = mainThreadMs() - mainBefore;
   close();
   return { main, cpu: (user + system) / 1000 };
 }
@@ -101,8 +102,8 @@ async function serverFigures(url) {
 }
 
 export async function benchHistory(scratch, devices = 100) {
-  if (!findProgram('victoria')) {
-    console.log('History is not measured: VictoriaMetrics is missing. Run "test/interop/setup".');
+  if (process.platform !== 'linux' || !findProgram('victoria')) {
+    console.log('History is not measured: that takes Linux and VictoriaMetrics. Run "test/interop/setup".');
     return;
   }
   console.log(
@@ -117,6 +118,7 @@ export async function benchHistory(scratch, devices = 100) {
       console.log(
         `  ${what}: ${each(ours).toFixed(2)} ${unit} / SQLite ${each(peer).toFixed(2)} ${unit} = ${(ours / peer).toFixed(2)}`,
       );
+    await record(join(scratch, 'warm-up'), 10, start);
     const local = await record(alone, devices, start);
     const remote = await record(both, devices, start, victoria.url);
     compare('recording, on the main thread', remote.main, local.main, 'ms');

@@ -60,7 +60,7 @@ export class Intake {
   pause({ from, until, periodMs: recordedPeriodMs = this.feed.periodMs, isLoss, isInDoubt }: Pause): void {
     if (this.lack) return;
     // Where only events or changes come, silence is no sign of a gap.
-    const mayBeSilent = this.feed.onChange === true || recordedPeriodMs === undefined;
+    const mayBeSilent = this.feed.onChange || recordedPeriodMs === undefined;
     if (isLoss === true || (mayBeSilent && isInDoubt)) {
       this.setLack(LOSS, from);
       return;

@@ -1,3 +1,4 @@
+import { keepObjects } from '../compile/objects/proposal.js';
 import { plan } from '../compile/plan.js';
 import { LONGEST_TIMER_MS } from '../sensors/sleep.js';
 import { HistoryFault, type HistoryReader } from '../store/reader.js';
@@ -28,8 +29,10 @@ export async function planLive(
   try {
     onProgress({ stage: 'compiling' });
     const { revision = null, files: applied } = archive.applied();
-    const files = { before: applied, after: completeProposal(proposed, applied) };
-    const { desired, problems } = await compileBoth(files);
+    const kept = await keepObjects(completeProposal(proposed, applied), applied);
+    const files = { before: applied, after: kept.files };
+    const { desired, problems: own } = await compileBoth(files);
+    const problems = [...own, ...kept.warnings];
     if (!desired) return { revision, problems };
 
     const span = { from: now - (backtestMs ?? 0), to: now };

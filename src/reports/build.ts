@@ -68,7 +68,7 @@ export async function buildReport(
     notes: notesOn(scope, status, now, recordsSince),
     ...health,
     alarms: await alarmsOf(scope, alarms),
-    charts: await chartsOf(scope, spec.charts ?? [], store.history),
+    charts: await chartsOf(scope, spec.charts ?? [], store.history, signal),
     snapshots,
     changes: await changesOf(scope, { branch: auditedBranchOf(controller), history: store.history, signal }),
   };

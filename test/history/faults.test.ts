@@ -133,7 +133,7 @@ describe('a server that misbehaves', () => {
     const [record] = server.named('plumbline_history_record');
     record.samples.find(([time]) => time === at(1) + 4)[1] += 1;
     expect(await textsOf(server.url, 'a')).toEqual(['first', '!third']);
-    record.samples = record.samples.filter(([time]) => time % 60_000 === 3);
+    record.samples = record.samples.filter(([time]) => time % 60_000 === 3 || time >= at(2));
     await expect(textsOf(server.url, 'a')).rejects.toThrow('-dedup.minScrapeInterval');
     record.metric.format = '2';
     await expect(textsOf(server.url, 'a')).rejects.toThrow('Upgrade Plumbline');

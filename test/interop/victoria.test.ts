@@ -75,5 +75,16 @@ describe.runIf(hasPeer('victoria'))('VictoriaMetrics', () => {
     });
   });
 
+  it('takes a user and a password', async () => {
+    const guarded = await startVictoria(['-httpAuth.username=ops', '-httpAuth.password=a:b']);
+    onTestFinished(guarded.stop);
+    const wrong = writerTo(guarded.url, { login: 'ops:guess' });
+    wrong.append(seriesNamed('a'), at(0), 'text');
+    expect((await wrong.send()).fault).toContain('Check the secret "history-login"');
+    const right = writerTo(guarded.url, { folder: wrong.folder, login: 'ops:a:b' });
+    expect((await right.send()).counts.sent).toBe(1);
+    expect(await new VictoriaReader({ url: guarded.url, login: 'ops:a:b' }).losses(EVER)).toEqual([]);
+  });
+
   liveHistory(async () => ({ ...victoria, goAway: victoria.stopServer, comeBack: victoria.startServer }));
 });

@@ -37,7 +37,7 @@ export async function chartsOf(
   scope: Scope,
   specs: readonly ChartSpec[],
   history: History,
-  signal?: AbortSignal,
+  signal: AbortSignal,
 ): Promise<Chart[]> {
   const charts: Chart[] = [];
   const mostPoints = MOST_POINTS / MOST_LINES / specs.length;
@@ -50,7 +50,7 @@ export async function chartsOf(
       const reader = new ChartReader(scope, spec, await history.reader(signal));
       charts.push({ title, rule, field, ...(await reader.read(mostPoints)) });
     } catch (error) {
-      signal?.throwIfAborted();
+      signal.throwIfAborted();
       if (!(error instanceof HistoryFault)) throw error;
       fault = error;
       const cause = scope.isEverything ? `: ${error.message}` : '.';

@@ -19,12 +19,17 @@ export class Assembly {
     getOrCreate(lanes, lane, () => []).push(line);
   }
 
-  /** Whether only lone samples are left, as the server's deduplication and downsampling leave them. */
-  isThinned({ from, to }: Span): boolean {
-    const lanes = [...this.lines.values()].flatMap((byLane) => [...byLane.values()]).map(inOrder);
-    const isWithin = (time: number): boolean => time >= from && time <= to;
-    const isLone = (time: number, at: number, times: number[]): boolean => times[at + 1] !== time + 1;
-    return lanes.some(({ times }) => times.some(isWithin)) && lanes.every(({ times }) => times.every(isLone));
+  /** Samples without a neighbour. No writer leaves such, but the server's deduplication and downsampling do. */
+  countLone({ from, to }: Span): number {
+    let count = 0;
+    for (const lines of [...this.lines.values()].flatMap((lanes) => [...lanes.values()])) {
+      const { times } = inOrder(lines);
+      for (const [at, time] of times.entries()) {
+        if (time >= from && time <= to && times[at - 1] !== time - 1 && times[at + 1] !== time + 1)
+          count += 1;
+      }
+    }
+    return count;
   }
 
   /** Oldest first. The `id` of each is its place among those of its millisecond. */

@@ -156,7 +156,9 @@ export class VictoriaReader implements HistoryReader<RemoteSeries> {
 
   private entriesOf({ kind }: Scanned, assembly: Assembly, window: Span, progress: Progress): Entry[] {
     const entries = assembly.entries(window, progress);
-    if (entries.length === 0 && assembly.isThinned(window))
+    const isWhole = entries.length > 0 && !entries.some(({ followsLoss }) => followsLoss);
+    // Among whole frames, one may be the stump that a crash of the server has left.
+    if (!isWhole && assembly.countLone(window) > Math.min(1, entries.length))
       throw faultOf(
         this.endpoint,
         'has thinned history out. Set its -dedup.minScrapeInterval to 1ms or less',
