@@ -154,7 +154,8 @@ export class Worker {
     const devices = new Set([...monitor.instances.values()].map(({ unit }) => unit.device));
     devices.delete('');
     const replicas = next.members.map(({ name }) => name);
-    log.info({ replicas }, `this replica runs ${plural(devices.size, 'device')}`);
+    if (!next.member(identity.replica)?.isJoining)
+      log.info({ replicas }, `this replica runs ${plural(devices.size, 'device')}`);
   }
 
   /** A device that comes here keeps its faults' times and its windows, and its actions do not run again. */
