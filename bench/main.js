@@ -1,5 +1,5 @@
 // Prints each measure beside its peer from the same run.
-// Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | replicas] [DEVICES]]
+// Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | history | replicas] [DEVICES]]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { measureBacktests, ROWS_EACH } from './backtest.js';
 import { Fleet } from './fleet.js';
 import { INTERFACES, measureGnmi } from './gnmi.js';
+import { benchHistory } from './history.js';
 import { flowTraffic, highestRateWithoutLoss, sendAt, syslogTraffic } from './intake.js';
 import { measureCommits, measureValidate } from './measure.js';
 import { measureReplay, measureWindowMemory, promtoolVersion } from './replay.js';
@@ -209,6 +210,7 @@ const PARTS = {
   backtest: benchBacktest,
   intake: benchIntake,
   alarms: benchAlarms,
+  history: benchHistory,
   replicas: benchReplicas,
 };
 const args = process.argv.slice(2);
@@ -216,7 +218,7 @@ const parts = Object.hasOwn(PARTS, args[0]) ? [PARTS[args.shift()]] : Object.val
 const devices = args.length > 0 ? Number(args[0]) : undefined;
 if (args.length > 1 || (devices !== undefined && !(devices >= 1))) {
   console.error(
-    'Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | replicas] [DEVICES]]',
+    'Usage: npm run bench [-- [fleet | replay | backtest | intake | alarms | history | replicas] [DEVICES]]',
   );
   process.exit(2);
 }
