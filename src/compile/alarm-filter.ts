@@ -8,7 +8,7 @@ import { checkSelector, testOf } from './members.js';
 import type { Place, Report } from './report.js';
 
 /** Those of the controller's own alarms. */
-const OWN_KEYS = ['type', 'name'];
+const OWN_KEYS = ['source', 'type', 'name'];
 
 export type Filtered = AlarmSubject & { groups: readonly string[]; severity: Severity };
 export type AlarmTest = (alarm: Filtered) => boolean;

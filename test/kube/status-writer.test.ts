@@ -1,9 +1,15 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { ObjectStatusWriter } from '../../src/controller/objects/status-writer.js';
+import { StatusPublisher } from '../../src/controller/status/publisher.js';
+import { noColors } from '../../src/model/health.js';
+import { discoverRepository } from '../../src/source/git/discover.js';
 import { openKube } from '../../src/source/kube/api.js';
+import { readObject } from '../../src/source/kube/object.js';
 import { KubeObjects } from '../../src/source/kube/objects.js';
+import { NotTheWriter } from '../../src/source/source.js';
 import { eventually } from '../support/cli.js';
-import { fakeApi } from './fake-api.js';
+import { Repo } from '../support/folders.js';
+import { fakeApi, served } from './fake-api.js';
 
 async function world(count: number) {
   const api = await fakeApi();
@@ -59,4 +65,27 @@ it('does not try each object of a kind that RBAC refuses', async () => {
   const { api, write } = await world(20);
   api.refuse = () => 403;
   expect(await write()).toBe(4);
+});
+
+it('makes no status commit once deposed, and tells of the same change when it may again', async () => {
+  const repo = Repo.create({ 'a.yaml': 'a: 1' });
+  const publisher = new StatusPublisher(discoverRepository(repo.folder));
+  const status = {
+    revision: repo.head,
+    attemptedRevision: repo.head,
+    conditions: [],
+    problems: [],
+    health: noColors(),
+  };
+  const object = readObject('Device', served('Device a/d', { host: '127.0.0.1' }));
+  const objects = {
+    verdicts: new Map([[object.file.path, { object, outcome: 'applied' }]]),
+    isGone: () => true,
+  };
+  const publish = (mayWrite: boolean) =>
+    publisher.publish(status, new Map(), { objects, mayWrite: () => mayWrite });
+  await expect(publish(false)).rejects.toThrow(NotTheWriter);
+  expect(repo.statusLog()).toEqual([]);
+  await publish(true);
+  expect(repo.git('log', '-1', '--format=%B', 'plumbline/status')).toContain('Plumbline-Objects: 1');
 });
