@@ -3,12 +3,9 @@ import { documentOf, refusalOf, type Versions } from '../../compile/objects/vers
 import type { Observation } from '../../model/conditions.js';
 import { describeObject, type ObjectName } from '../../model/custom-resources.js';
 import { contentHash, isRecord } from '../../model/objects.js';
-import { compareText, listSome, plural, shorten } from '../../model/text.js';
+import { compareText, listSome, plural } from '../../model/text.js';
 import type { KubeObject } from '../../source/kube/object.js';
 import type { ObjectView } from '../../source/kube/objects.js';
-
-/** An alarm's message is short. */
-const LONGEST_NAMES = 500;
 
 /** Why changes of objects wait. */
 export interface Hold {
@@ -63,7 +60,7 @@ export function isLost(
 
 export function describeLoss(lost: readonly Verdict[]): string | undefined {
   if (lost.length === 0) return undefined;
-  return `${shorten(namesOf(lost), LONGEST_NAMES)} stopped running, so what depends on it is not monitored. See "kubectl describe".`;
+  return `${namesOf(lost)} stopped running, so what depends on it is not monitored. See "kubectl describe".`;
 }
 
 /** Its digest moves with each change of objects, as a revision does with each commit. */
