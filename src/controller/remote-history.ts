@@ -3,6 +3,7 @@ import type { SubscriptionUnit } from '../compile/desired.js';
 import { Backoff } from '../model/backoff.js';
 import { getOrCreate } from '../model/objects.js';
 import { messageOf } from '../model/problem.js';
+import { withDeadline } from '../notify/connection.js';
 import { SerialTask } from '../source/serial-task.js';
 import type { Remote, SeriesName } from '../store/history.js';
 import { HistoryFault, type Span } from '../store/reader.js';
@@ -102,11 +103,7 @@ class VictoriaHistory implements RemoteHistory, Remote {
 
   async fetch(series: readonly SeriesName[], span: Span, signal: AbortSignal): Promise<boolean> {
     if (this.fetchBackoff.isWaiting) return false;
-    const isWhole = await this.copy(
-      series,
-      span,
-      AbortSignal.any([signal, AbortSignal.timeout(LONGEST_FETCH_MS)]),
-    );
+    const isWhole = await withDeadline(signal, (timed) => this.copy(series, span, timed), LONGEST_FETCH_MS);
     if (!isWhole) this.fetchBackoff.fail();
     return isWhole;
   }
