@@ -40,7 +40,7 @@ export interface ControllerOptions {
   history?: Pick<RemoteHistoryContext, 'flags' | 'readSecret'>;
   /** For a replica, which neither keeps the alarms nor steers until it leads. */
   alarming?: Alarming;
-  onStatusCommit?: (commit: StatusCommit) => void;
+  onStatusCommit?: (commit: StatusCommit, status: Status) => void;
 }
 
 /** Holds the parts of one process, and gives them time. Nothing runs until `start` or `runOnce`. */

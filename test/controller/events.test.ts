@@ -115,11 +115,11 @@ it('counts a listener that fails after it has worked as a failing sensor', async
   const { monitor, apply, say } = monitorOfEvents();
   await apply(watching("$state == 'down'"), 72);
   say(2, [{ port: 'p1', state: 'up' }]);
-  expect([...answeringDevices(monitor)]).toEqual(['a']);
+  expect([...answeringDevices(monitor.instances.values())]).toEqual(['a']);
   say(1, 'the port is taken');
   const [live] = monitor.instances.values();
   expect(live.failingSensors()).toMatchObject([{ reason: 'the port is taken' }]);
-  expect([...answeringDevices(monitor)]).toEqual([]);
+  expect([...answeringDevices(monitor.instances.values())]).toEqual([]);
 });
 
 it('does not take an open port for the answer of a device whose polls fail', async () => {
@@ -128,7 +128,7 @@ it('does not take an open port for the answer of a device whose polls fail', asy
   await apply(devices('a') + eventRule("$state == 'down'") + polling + running(['links', 'polls']), 72);
   say(1, []);
   say(1, 'no answer', 'f:T');
-  expect([...answeringDevices(monitor)]).toEqual([]);
+  expect([...answeringDevices(monitor.instances.values())]).toEqual([]);
 });
 
 it('is gray while a stream brings values and no row has the key', async () => {

@@ -7,7 +7,7 @@ import { queryHealth } from '../../controller/health-query.js';
 import { createLogger } from '../../controller/log.js';
 import { secretReader, variableOf } from '../../controller/secrets.js';
 import type { StatusCommit } from '../../controller/status/publisher.js';
-import { conditionOf } from '../../controller/status/status.js';
+import { conditionOf, type Status } from '../../controller/status/status.js';
 import { startDemoNetwork } from '../../lab/demo-network.js';
 import { createDemoRepository } from '../../lab/demo-repository.js';
 import { startPowerStrip } from '../../lab/ingest/sender.js';
@@ -45,7 +45,7 @@ export async function demo(options: { listen: Address; state?: string }): Promis
       allowEmpty: false,
       allowFunctions: false,
       once: false,
-      onStatusCommit: (commit) => printCommit(started, commit),
+      onStatusCommit: (commit, status) => printCommit(started, commit, status),
     });
     controller = started;
     const onStarted = (url: string): void => {
@@ -96,10 +96,12 @@ function printWelcome(repository: string, stateFolder: string, url: string): voi
   ]);
 }
 
-function printCommit(controller: Controller, { commit, subject }: StatusCommit): void {
-  const ready = conditionOf(controller.status(), 'Ready');
+function printCommit(controller: Controller, { commit, subject }: StatusCommit, status: Status): void {
+  const ready = conditionOf(status, 'Ready');
   const faults = (['red', 'yellow'] as const).flatMap((color) => {
-    return queryHealth(controller.monitor, { color, limit: MOST_FAULTS_SHOWN }).items;
+    // A fault that came while the commit was written is not in it.
+    const limit = Math.min(MOST_FAULTS_SHOWN, status.health[color]);
+    return queryHealth(controller.monitor, { color, limit }).items;
   });
   print([
     `${STATUS_BRANCH} ${commit.slice(0, 7)}  ${subject}`,

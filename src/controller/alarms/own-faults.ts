@@ -32,10 +32,9 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
   const subject = controllerSubject('reconcile');
   const [alarm] = book.standingOf('reconcile');
   if (outcome === STARTING) return;
+  watchObjects(book, outcome, now);
   if (outcome.state === 'ready' || outcome.state === 'waiting') {
-    const lost = outcome.objects?.lost;
-    if (lost !== undefined) book.raise(subject, 'reconcile', faultOf('major', lost, revision, now), now);
-    else if (alarm) book.end(alarm, 'recovered', now);
+    if (alarm) book.end(alarm, 'recovered', now);
     return;
   }
   const isRejected = outcome.state === 'stalled';
@@ -44,6 +43,19 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
   const repeats = Number(isRejected && alarm !== undefined && alarm.revision !== revision);
   const severity = isRejected || !isRunning ? 'major' : 'minor';
   book.raise(subject, 'reconcile', faultOf(severity, message, revision, now), now, repeats);
+}
+
+/** An alarm of its own, so that neither it nor a rejected commit hides the other. */
+function watchObjects(book: AlarmBook, outcome: Outcome, now: number): void {
+  const lost = outcome.objects?.lost;
+  const [alarm] = book.standingOf('kubernetes');
+  if (lost !== undefined) {
+    const subject = controllerSubject('reconcile', { source: 'kubernetes' });
+    const repeats = Number(alarm !== undefined && alarm.message !== lost);
+    book.raise(subject, 'kubernetes', faultOf('major', lost, null, now), now, repeats);
+  } else if (alarm && outcome.state !== 'retry') {
+    book.end(alarm, 'recovered', now);
+  }
 }
 
 /** Raises the one alarm of a subject while there is a message, and else ends it. */

@@ -12,6 +12,7 @@ import type { ObjectsOutcome } from '../objects/verdicts.js';
 import { SerialTask } from '../../source/serial-task.js';
 import { StatusPublisher, type StatusCommit } from './publisher.js';
 import { resourceStatuses, type ResourceStatus } from './resource-status.js';
+import type { Status } from './status.js';
 import type { StatusTracker } from './tracker.js';
 
 export interface ReporterContext {
@@ -25,7 +26,7 @@ export interface ReporterContext {
   /** A revision is being applied, so the live state is neither the old nor the new. */
   isMidChange: () => boolean;
   once?: boolean;
-  onStatusCommit?: (commit: StatusCommit) => void;
+  onStatusCommit?: (commit: StatusCommit, status: Status) => void;
 }
 
 type Stage = 'written' | 'pushed' | 'patched';
@@ -144,7 +145,7 @@ export class StatusReporter {
     if (!written) return;
     metrics.statusCommits.inc();
     log.info({ commit: written.commit }, `status commit: ${written.subject}`);
-    onStatusCommit?.(written);
+    onStatusCommit?.(written, status);
   }
 
   private reportsOf(
