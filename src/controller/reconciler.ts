@@ -1,5 +1,4 @@
 import { Compiler, type Compiled } from '../compile/compiler.js';
-import { isObjectPath } from '../model/custom-resources.js';
 import { formatProblem, isError, messageOf, UserError, type Problem } from '../model/problem.js';
 import { plural } from '../model/text.js';
 import { readCommitTree } from '../source/git/commit-tree.js';
@@ -11,6 +10,7 @@ import type { AppliedState } from '../store/applied.js';
 import type { Logger } from './log.js';
 import type { Monitor } from './monitor.js';
 import { ObjectLayer } from './objects/layer.js';
+import { ObjectScope } from './objects/scope.js';
 import { STARTING, type Outcome } from './outcome.js';
 import { riskyRemoval } from './removals.js';
 import { filesOf, type Candidate } from './rollout/candidate.js';
@@ -18,7 +18,6 @@ import type { Rollouts } from './rollout/rollouts.js';
 
 const PROGRESS_EVERY_DOCUMENTS = 5000;
 const MOST_LOGGED_PROBLEMS = 20;
-const NO_OBJECTS: ObjectView = { objects: new Map(), isKnown: () => true, isListed: true, fault: undefined };
 
 export interface ReconcilerContext {
   source: Source;
@@ -44,6 +43,7 @@ export class Reconciler {
   private readonly gitCompiler: Compiler;
   private readonly loader: Loader;
   private readonly layer: ObjectLayer;
+  private readonly scope: ObjectScope;
   /** The source's revision, where reading it again would change nothing. */
   private latest: { revision: string; result: Candidate | Outcome } | undefined;
   /** Why the last look gave none. */
@@ -57,6 +57,7 @@ export class Reconciler {
     });
     this.gitCompiler = context.source.kube ? new Compiler() : this.compiler;
     this.layer = new ObjectLayer(context, this.compiler, this.loader);
+    this.scope = new ObjectScope(context);
   }
 
   /** The source's revision, if it is valid. It holds no Kubernetes objects. */
@@ -79,20 +80,18 @@ export class Reconciler {
   async reconcile(seen?: Snapshot | Outcome): Promise<Attempt> {
     if (this.context.applied.lacksFiles) await this.refetchApplied();
     if (seen) this.setback = 'state' in seen ? { revision: undefined, outcome: seen } : await this.read(seen);
-    const { rollouts, source, applied } = this.context;
+    const { rollouts, source } = this.context;
     const { candidate, latest } = this;
-    const view = source.kube?.view();
+    const view = this.scope.view();
     try {
       if (view || !candidate || rollouts.mayHold(candidate)) await this.restoreLastGood();
-      // After a start without `--kube`, the objects of an earlier run go even if git has not changed.
-      const isLeftOver = !view && candidate && [...applied.paths].some(isObjectPath);
-      const objects = isLeftOver ? NO_OBJECTS : view;
-      await rollouts.proceed(objects ? await this.layer.proceed(candidate, objects) : candidate);
+      await rollouts.proceed(view ? await this.layer.proceed(candidate, view) : candidate);
     } catch (error) {
       return this.failure(latest?.revision, error);
     }
     const attempt = this.attempt();
-    return view && attempt.outcome !== STARTING ? this.withObjects(attempt, view) : attempt;
+    const hasObjects = view !== undefined && (source.kube ?? view.fault) !== undefined;
+    return hasObjects && attempt.outcome !== STARTING ? this.withObjects(attempt, view) : attempt;
   }
 
   private withObjects({ revision, outcome }: Attempt, view: ObjectView): Attempt {
@@ -144,8 +143,8 @@ export class Reconciler {
     const emptied = this.emptiedFiles(repository);
     this.logProblems(problems);
     if (!desired || emptied.length > 0) return rejection([...emptied, ...problems]);
-    const { allowEmpty, applied, source } = this.context;
-    const removal = allowEmpty ? undefined : riskyRemoval(applied, desired, source.kube?.view());
+    const { allowEmpty, applied } = this.context;
+    const removal = allowEmpty ? undefined : riskyRemoval(applied, desired, this.scope.view());
     if (removal !== undefined) {
       const message = `this revision would remove ${removal}. If that is meant, run with --allow-empty.`;
       return { state: 'stalled', reason: 'EmptyRevision', message, problems: [] };

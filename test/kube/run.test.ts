@@ -4,7 +4,7 @@ import { auditText } from '../../src/cli/audit-text.js';
 import { discoverRepository } from '../../src/source/git/discover.js';
 import { eventually, labDevice, plumbline, startController } from '../support/cli.js';
 import { device, doc, group, linkRule } from '../support/documents.js';
-import { Repo, tempFolder } from '../support/folders.js';
+import { Repo, tempFolder, writeFiles } from '../support/folders.js';
 import { fakeApi } from './fake-api.js';
 
 const GROUP = 'DeviceGroup team/edge';
@@ -124,7 +124,7 @@ it('lets neither git nor the objects hold the other back, and tells of monitorin
   });
 });
 
-it('holds objects while suspended or frozen, runs them beside a canary, and drops them without --kube', async () => {
+it('holds objects while suspended or frozen, and runs them beside a canary', async () => {
   const other = await labDevice([{ name: 'et-0' }]);
   const rollout = (more = {}) => doc('Rollout', 'r', { canary: { percent: 100, duration: '1h' }, ...more });
   const { api, repo, start, untilReason } = await world({
@@ -166,9 +166,45 @@ it('holds objects while suspended or frozen, runs them beside a canary, and drop
   await untilReason(GROUP, 'Frozen');
   await untilReason('Blackout team/work', 'ReconciliationSucceeded');
   expect(await controller.colors()).toEqual(withCore(BOTH));
+});
 
+it('keeps the objects of a namespace that is no longer watched, unless it is told to drop them', async () => {
+  const { repo, start } = await world();
+  let controller = await start();
+  await untilColors(controller, BOTH);
+  for (const [flags, advice] of [
+    [['--kube', '--kube-namespace=taem'], 'Mend --kube-namespace'],
+    [[], 'Run with --kube'],
+  ] as const) {
+    await controller.stop();
+    const revision = repo.commit({});
+    controller = await start([...flags]);
+    const message = expect.stringContaining(
+      `of team are no longer watched, and run on as they were. ${advice}`,
+    );
+    await untilCondition(controller, 'Ready', { status: 'False', reason: 'NamespaceNotWatched', message });
+    await untilColors(controller, BOTH);
+    expect((await controller.get('status')).revision).toBe(revision);
+  }
+  await eventually(async () => {
+    const { items } = await controller.get('alarms?state=open');
+    expect(items.map(({ type }) => type).sort()).toEqual(['reconcile', 'status']);
+  });
   await controller.stop();
-  await untilColors(await start([]), withCore([]));
+  controller = await start(['--allow-empty']);
+  await untilCondition(controller, 'Ready', { status: 'True' });
+  expect(await controller.colors()).toEqual([]);
+});
+
+it('warns in a plan of the objects that a commit would stall', async () => {
+  const { repo, start, untilReason } = await world();
+  const controller = await start();
+  await untilReason(GROUP, 'ReconciliationSucceeded');
+  writeFiles(repo.folder, { 'rule.yaml': linkRule('200ms').replace('name: links', 'name: ports') });
+  const args = ['plan', repo.folder, `--server=${controller.url}`, '--format=markdown'];
+  const { stdout, stderr } = await plumbline(args);
+  for (const text of [stdout, stderr])
+    expect(text).toContain('DeviceGroup team/edge in Kubernetes would stall');
 });
 
 it('runs once from Kubernetes alone, and says so when the CRDs are missing', async () => {

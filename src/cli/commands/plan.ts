@@ -5,6 +5,7 @@ import { Compiler, type Compiled } from '../../compile/compiler.js';
 import { NOTHING_DESIRED, type Desired } from '../../compile/desired.js';
 import { plan as planChange } from '../../compile/plan.js';
 import type { CompiledTest } from '../../compile/rule-tests.js';
+import { isObjectPath } from '../../model/custom-resources.js';
 import { isError, UserError, type Problem } from '../../model/problem.js';
 import { quote } from '../../model/text.js';
 import { readFolder } from '../../source/folder.js';
@@ -49,6 +50,7 @@ export async function plan(folder: string, options: PlanOptions, command: Comman
 
   let review: Review;
   let remark: string | undefined;
+  let warnings = proposal.problems;
   if (server === undefined) {
     const before = await lastGood(objects, from, async (git, commit) => {
       const compiled = await compiler.compile(await loader.load(await readCommitTree(git, commit)));
@@ -64,6 +66,10 @@ export async function plan(folder: string, options: PlanOptions, command: Comman
     const live = await askForPlan({ server, state }, repository.files, options.backtest);
     // A controller of another version may refuse what this one takes.
     if (!live.plan) return refuse(live.problems, options);
+    // Only the controller knows what runs beside the files.
+    const ofObjects = live.problems.filter(({ file }) => isObjectPath(file));
+    reportProblems(ofObjects);
+    warnings = [...ofObjects, ...warnings];
     review = { ...live.plan, revision: live.revision, closing: live.closing, backtest: live.backtest };
   }
 
@@ -71,9 +77,7 @@ export async function plan(folder: string, options: PlanOptions, command: Comman
   else if (format === 'text') print(planText(review));
   else {
     const tests = await testReport(proposal, options);
-    print(
-      planComment(review, { tests, warnings: proposal.problems, remark: remark && `The base ${remark}` }),
-    );
+    print(planComment(review, { tests, warnings, remark: remark && `The base ${remark}` }));
   }
   return 0;
 }

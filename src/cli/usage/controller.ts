@@ -74,7 +74,10 @@ export function addControllerCommands(program: Command): void {
     .addOption(
       intervalOption('--status-interval <duration>', 'how long changes of health are gathered', '1m'),
     )
-    .option('--allow-empty', 'apply a revision that removes every device')
+    .option(
+      '--allow-empty',
+      'apply a revision that removes every device, and drop objects that are not watched',
+    )
     .addOption(functionsOption())
     .addOption(
       new Option('--log-level <level>', 'the least that is logged').choices(LOG_LEVELS).default('info'),

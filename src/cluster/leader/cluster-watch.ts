@@ -1,11 +1,9 @@
 import type { AlarmBook } from '../../alarms/book.js';
-import { controllerSubject, watchTrouble } from '../../controller/alarms/own-faults.js';
+import { controllerSubject, RESTART_PATIENCE_MS, watchTrouble } from '../../controller/alarms/own-faults.js';
 import type { Notices } from '../../controller/notices.js';
 import { listSome } from '../../model/text.js';
 import type { Roster } from './roster.js';
 
-/** An API server or a database that restarts is no cause to wake anyone. */
-const PATIENCE_MS = 60_000;
 const OF_A_REPLICA = ['listener', 'disk', 'history', 'cluster'];
 
 /** Says what is wrong with the cluster itself: at once in a condition, and as an alarm if it lasts. */
@@ -24,7 +22,7 @@ export class ClusterWatch {
       const since = this.failingSince.get(part) ?? performance.now();
       if (failure === undefined) this.failingSince.delete(part);
       else this.failingSince.set(part, since);
-      if (failure === undefined || performance.now() - since > PATIENCE_MS)
+      if (failure === undefined || performance.now() - since > RESTART_PATIENCE_MS)
         watchTrouble(book, controllerSubject('cluster', { part }), failure, now);
     }
     const troubles = new Map(

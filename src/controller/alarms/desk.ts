@@ -42,8 +42,12 @@ export async function tellOfAlarms(
   now: number,
 ): Promise<void> {
   const { isRunning, desired } = monitor;
-  const { outcome, attemptedRevision } = tracker;
-  watchReconcile(alarms, { outcome, attemptedRevision, isRunning }, now);
+  const { outcome, outcomeSince, attemptedRevision } = tracker;
+  watchReconcile(
+    alarms,
+    { outcome, lastedMs: performance.now() - outcomeSince, attemptedRevision, isRunning },
+    now,
+  );
   await alarms.dispatch(isRunning ? desired.alarms : undefined);
   if (isRunning) watchDestinations(alarms, notices, now);
 }

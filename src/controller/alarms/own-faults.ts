@@ -10,6 +10,9 @@ import { shortRevision } from '../status/status.js';
 
 /** A destination that fails for less than this has only kept its messages waiting. */
 const DESTINATION_PATIENCE_MS = 300_000;
+/** An API server or a database that restarts is no cause to wake anyone. */
+export const RESTART_PATIENCE_MS = 60_000;
+const MAY_BE_A_RESTART = ['KubernetesUnavailable', 'DatabaseUnavailable'];
 
 // The alarms that the controller raises about itself.
 
@@ -23,6 +26,7 @@ function faultOf(severity: Severity, message: string, revision: string | null, n
 
 export interface ReconcileState {
   outcome: Outcome;
+  lastedMs: number;
   attemptedRevision: string | undefined;
   isRunning: boolean;
 }
@@ -37,6 +41,7 @@ export function watchReconcile({ book }: Alarms, state: ReconcileState, now: num
     if (alarm) book.end(alarm, 'recovered', now);
     return;
   }
+  if (isRunning && MAY_BE_A_RESTART.includes(outcome.reason) && state.lastedMs < RESTART_PATIENCE_MS) return;
   const isRejected = outcome.state === 'stalled';
   const what = isRejected ? `${shortRevision(revision)} was rejected` : 'the source cannot be reconciled';
   const message = `${what}${isRunning ? '' : ', and nothing is monitored'}: ${outcome.message}`;

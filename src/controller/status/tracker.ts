@@ -12,6 +12,8 @@ export const MOST_PROBLEMS_IN_STATUS = 500;
 /** Keeps the controller's status, and the times of its transitions. */
 export class StatusTracker {
   outcome: Outcome = STARTING;
+  /** When the outcome took its state, by `performance.now`. */
+  outcomeSince = 0;
   private revision: string | undefined;
   attemptedRevision: string | undefined;
   private guard: Pick<Status, 'rollout' | 'intervention'> = {};
@@ -50,6 +52,8 @@ export class StatusTracker {
     const before = summarise();
     this.revision = this.applied.revision;
     this.attemptedRevision = revision;
+    if (outcome.state !== this.outcome.state || this.outcome === STARTING)
+      this.outcomeSince = performance.now();
     this.outcome = outcome;
     this.guard = { rollout: this.rollouts.status, intervention: this.rollouts.intervention };
     return summarise() !== before;

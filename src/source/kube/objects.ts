@@ -16,6 +16,7 @@ const LAST_WRITES_MS = 3000;
 export interface ObjectView {
   /** By the path of its file. */
   objects: ReadonlyMap<string, KubeObject>;
+  isWatched: (namespace: string) => boolean;
   /** Whether its absence from `objects` means that it does not exist. */
   isKnown: (object: ObjectName) => boolean;
   /** Every kind has been listed. */
@@ -89,11 +90,11 @@ export class KubeObjects {
     if (this.lastView) return this.lastView;
     const { watches = [] } = this.session ?? {};
     const listed = new Set(watches.filter(({ objects }) => objects));
-    const isUnwatched = ({ namespace }: ObjectName): boolean =>
-      this.namespaces?.includes(namespace) === false;
+    const isWatched = (namespace: string): boolean => this.namespaces?.includes(namespace) ?? true;
     this.lastView = {
       objects: new Map(watches.flatMap(({ objects }) => [...(objects ?? [])])),
-      isKnown: (object) => isUnwatched(object) || [...listed].some((watch) => covers(watch, object)),
+      isWatched,
+      isKnown: (object) => !isWatched(object.namespace) || [...listed].some((watch) => covers(watch, object)),
       isListed: listed.size > 0 && listed.size === watches.length,
       fault: watches.find(({ fault }) => fault)?.fault,
     };
