@@ -27,7 +27,7 @@ export class PeerRelay implements Relay {
     private readonly onLoss: (count: number) => void,
   ) {
     answer(peers, 'parcels', (parcels) => this.takeParcels(parcels));
-    answer(peers, 'letters', (letters) => void this.takeLetters(letters));
+    answer(peers, 'letters', (letters) => this.takeLetters(letters));
   }
 
   pass(replica: string, parcel: Parcel, reply?: Reply): void {
@@ -88,7 +88,7 @@ export class PeerRelay implements Relay {
   }
 
   /** All or none. */
-  private takeLetters(letters: readonly Letter[]): void {
+  private takeLetters(letters: readonly Letter[]): undefined {
     const mailboxOf = ({ device, topic }: Letter): Mailbox => {
       const mailbox = this.station.inbox.of(device).find((each) => each.topic === topic);
       if (!mailbox || mailbox.replica !== undefined)

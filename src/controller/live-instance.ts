@@ -1,5 +1,5 @@
 import type { InstanceUnit, SubscriptionUnit } from '../compile/desired.js';
-import { addColors, isFault, noColors, type ColorCounts, type RowStatus } from '../model/health.js';
+import { addColors, isFault, noColors, type RowStatus } from '../model/health.js';
 import { getOrCreate } from '../model/objects.js';
 import type { PythonFiles } from '../model/python.js';
 import type { Batch } from '../model/rows.js';

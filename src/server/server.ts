@@ -5,6 +5,7 @@ import type { Logger } from '../controller/log.js';
 import { codeOf, messageOf, UserError } from '../model/problem.js';
 import { quote } from '../model/text.js';
 import { followCertificate, readCertificate, type TlsFiles } from './certificate.js';
+import { LAZY_COMPILERS } from './validation.js';
 
 export interface Address {
   host: string;
@@ -18,20 +19,15 @@ export interface ServerOptions {
   trustProxy?: string[] | true | undefined;
 }
 
-/** Every route's schemas are compiled at each start. */
-const QUICK_TO_COMPILE = { validateSchema: false, meta: false, code: { optimize: false } };
-
 /** One with no routes yet. */
 export async function createServer({ log, tls, trustProxy }: ServerOptions): Promise<FastifyInstance> {
   const certificate = tls && (await readCertificate(tls));
-  // An unknown filter is refused: to drop it would answer another question than the one asked.
   const server = fastify({
-    ajv: { customOptions: { ...QUICK_TO_COMPILE, removeAdditional: false, keywords: ['expected'] } },
+    schemaController: { compilersFactory: LAZY_COMPILERS },
     forceCloseConnections: true,
     trustProxy,
     ...(certificate && { https: certificate.pems }),
   });
-  server.setSerializerCompiler(() => (data) => JSON.stringify(data));
   server.setNotFoundHandler((_request, reply) =>
     reply.code(404).send({ error: 'no such route. See /api/v1/openapi.json.' }),
   );
