@@ -44,7 +44,12 @@ export function shareOf(desired: Desired, assignment: Assignment, replica: strin
       away.set(id, owner.name);
     }
   }
-  return { desired: { ...desired, instances, subscriptions, links }, shadows, away };
+  return {
+    desired: { ...desired, instances, subscriptions, links },
+    shadows,
+    away,
+    isDealt: assignment.members.length > 0,
+  };
 }
 
 /** For a subscription of another replica. It never contacts the device. */

@@ -77,6 +77,11 @@ export class Monitor {
     return this.desired !== NOTHING_DESIRED;
   }
 
+  /** Whether what a device sends here finds its rules. */
+  get isReceiving(): boolean {
+    return this.isRunning && this.share.isDealt;
+  }
+
   /** How many instances have had no answer yet, good or bad. Under `once`, how many polls are out. */
   get waiting(): number {
     if (this.context.once) return this.collectors.count;

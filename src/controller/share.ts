@@ -7,10 +7,12 @@ export interface Share {
   shadows: ReadonlySet<string>;
   /** The subscriptions of other replicas that it borrows or passes on, each with that replica. */
   away: ReadonlyMap<string, string>;
+  /** False until it is known which replica runs what. */
+  isDealt: boolean;
 }
 
 export function wholeShare(desired: Desired): Share {
-  return { desired, shadows: new Set(), away: new Map() };
+  return { desired, shadows: new Set(), away: new Map(), isDealt: true };
 }
 
 /** What is dealt out among replicas: a device, or a network group. No device's name has a slash. */

@@ -90,7 +90,7 @@ export async function addProcessRoutes(
       schema: { summary: 'A revision is running; 503 until one is' },
     },
     (_request, reply) => {
-      const ok = controller.monitor.isRunning && controller.lastPassAt !== undefined;
+      const ok = controller.monitor.isReceiving && controller.lastPassAt !== undefined;
       return reply.code(ok ? 200 : 503).send({ ok });
     },
   );

@@ -57,7 +57,7 @@ export async function addIngestRoute(server: FastifyInstance, monitor: Monitor):
       async ({ body, headers, query, ip, caller }) => {
         const text = await textOf(body ?? Buffer.alloc(0), headers['content-encoding']);
         // Told that no rule takes its rows, a sender would not try again.
-        if (!monitor.isRunning) throw new Refusal(503, 'no revision is running yet. Send it again.', 1);
+        if (!monitor.isReceiving) throw new Refusal(503, 'no revision is running yet. Send it again.', 1);
         await monitor.collecting;
         const topics = scopeOf(caller, monitor.desired)?.ingestTopics;
         const mailboxesOf: MailboxesOf = (name) => {

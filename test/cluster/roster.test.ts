@@ -50,15 +50,25 @@ it('drops one that is silent, has no Lease or is stuck on an old revision, and s
   const { roster, hear, members } = leading();
   for (const name of 'abcd') hear(name);
   expect([members('abcd'), members('abc')]).toEqual(['a b c d', 'a b c']);
-  for (let second = 0; second < 310; second += 10) {
+  for (let second = 0; second < 310; second++) {
     hear('a', { generation: 2 }, 2);
     hear('b', {}, 2);
-    vi.advanceTimersByTime(10_000);
-    if (second === 20) expect([members('abc'), roster.troubles().size]).toEqual(['a b', 0]);
+    vi.advanceTimersByTime(1000);
+    const now = members('abc');
+    if (second === 20) expect([now, roster.troubles().size]).toEqual(['a b', 0]);
   }
   expect(members('abc')).toBe('a');
   expect([...roster.troubles()]).toEqual([
     ['b', expect.stringContaining("does not run the leader's revision")],
     ['c', expect.stringContaining('does not report')],
   ]);
+});
+
+it('drops nobody for the time in which the leader itself stood still', () => {
+  const { hear, members } = leading();
+  for (const name of 'abc') hear(name);
+  members('abc');
+  vi.advanceTimersByTime(20_000);
+  hear('b');
+  expect(members('abc')).toBe('a b c');
 });

@@ -39,7 +39,11 @@ export function liveHistory(start: () => Promise<Server>) {
     };
     const post = async (path: string, body: object) => {
       const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' };
-      const response = await fetch(`${reader.url}/api/v1/${path}`, { method: 'POST', headers, body: JSON.stringify(body) });
+      const response = await fetch(`${reader.url}/api/v1/${path}`, {
+        method: 'POST',
+        headers,
+        body: JSON.stringify(body),
+      });
       return { status: response.status, ...(await response.json()) };
     };
     const chart = async () => (await post('reports/render', { report: 'links', format: 'json' })).charts[0];

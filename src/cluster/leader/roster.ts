@@ -19,6 +19,7 @@ export class Roster {
   private readonly leasedAt = new Map<string, number>();
   private readonly startedAt = performance.now();
   private assignedAt = 0;
+  private reviewedAt = performance.now();
 
   constructor(private readonly patienceMs: number) {}
 
@@ -33,6 +34,7 @@ export class Roster {
   /** `live` are those whose Leases had not run out when the API server last answered. Says whether the assignment has changed. */
   review(live: ReadonlySet<string>): boolean {
     const now = performance.now();
+    this.excuseStall(now);
     for (const name of live) if (!this.leasedAt.has(name)) this.leasedAt.set(name, now);
     for (const name of this.leasedAt.keys()) if (!live.has(name)) this.leasedAt.delete(name);
     const isYoung = now - this.startedAt < this.patienceMs;
@@ -79,6 +81,14 @@ export class Roster {
   /** Whether it runs the present assignment. */
   isSettled(name: string): boolean {
     return this.assignment !== undefined && this.heard.get(name)?.runs.assignment === this.assignment.id;
+  }
+
+  /** While the leader itself stood still, nobody could report. Else the first to be heard would get every device. */
+  private excuseStall(now: number): void {
+    const gapMs = now - this.reviewedAt;
+    this.reviewedAt = now;
+    if (gapMs < this.patienceMs / 3) return;
+    for (const heard of this.heard.values()) heard.at = Math.min(now, heard.at + gapMs);
   }
 
   private faultOf(name: string, now: number): string | undefined {

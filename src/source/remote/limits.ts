@@ -1,3 +1,5 @@
+import type { Waits } from '../../model/backoff.js';
+
 export const MIB = 2 ** 20;
 
 /** What a remote may cost. docs/remotes.md states the same figures. */
@@ -14,3 +16,6 @@ export const LIMITS = {
 };
 
 export type Limits = typeof LIMITS;
+
+/** Between attempts to fetch or push. */
+export const REMOTE_WAITS: Waits = { firstMs: 500, longestMs: 300_000 };

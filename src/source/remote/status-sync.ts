@@ -1,9 +1,8 @@
 import { Backoff } from '../../model/backoff.js';
 import { NotTheWriter, type StatusListener, type StatusRemote } from '../source.js';
-import { REMOTE_WAITS } from './fault.js';
 import { hasReason, RemoteFault } from './faults.js';
 import { Fetcher, type RemoteContext } from './fetcher.js';
-import { MIB } from './limits.js';
+import { MIB, REMOTE_WAITS } from './limits.js';
 import type { Commit } from './object-store.js';
 import { packCommits } from './outgoing.js';
 import { rebuildOn } from './rebuild.js';

@@ -68,4 +68,19 @@ describe.runIf(hasServers)('replicas', () => {
     for (const { output } of cluster.running.values())
       expect(output.stderr).not.toContain(new URL(servers.postgres.url).password);
   });
+
+  it('take no rows, and are not ready, until a leader has dealt out the devices', async () => {
+    const { yaml } = await startDevices(1);
+    const cluster = clusterOn(Repo.create({ 'all.yaml': yaml + portsRule() + playing('ports') }));
+    await cluster.start('r1');
+    await cluster.settled();
+    await cluster.stop('r1', 'SIGKILL');
+    // The dead leader's Lease must outlast the start, however slow that is.
+    const patch = ['--type=merge', '--patch={"spec":{"leaseDurationSeconds":3600}}'];
+    await servers.kube.kubectl(['patch', 'lease', `${cluster.cluster}-leader`, ...patch]);
+    const next = await cluster.start('r2');
+    await eventually(() => expect(next.output.stderr).toContain('applied'));
+    const codes = [(await next.request('/readyz')).status, (await post(next, 'ingest', [])).code];
+    expect([...codes, (await next.request('/api/v1/status')).status]).toEqual([503, 503, 503]);
+  });
 });
