@@ -1,6 +1,6 @@
 import { getOrCreate } from '../model/objects.js';
 import { messageOf } from '../model/problem.js';
-import type { Value } from '../model/value.js';
+import { cellsOf } from '../sensors/gnmi/columns.js';
 import type { Mailbox } from '../sensors/ingest/inbox.js';
 import type { Letter, Parcel, Relay, Reply } from '../sensors/receiving/relay.js';
 import type { Station } from '../sensors/station.js';
@@ -44,7 +44,7 @@ export class PeerRelay implements Relay {
   }
 
   async post(replica: string, letters: readonly Letter[]): Promise<void> {
-    const plain = letters.map((letter) => ({ ...letter, values: cellsOf(letter) }));
+    const plain = letters.map((letter) => ({ ...letter, values: cellsOf(letter.values) }));
     try {
       await call(this.peers, this.addressTo(replica), 'letters', plain);
     } catch (error) {
@@ -98,13 +98,4 @@ export class PeerRelay implements Relay {
     const addressed = letters.map((letter) => [mailboxOf(letter), letter] as const);
     for (const [mailbox, letter] of addressed) mailbox.take(letter);
   }
-}
-
-function cellsOf({ values }: Letter): Map<string, Value> {
-  const cells = new Map<string, Value>();
-  for (const column of values.keys()) {
-    const value = values.get(column);
-    if (value !== undefined) cells.set(column, value);
-  }
-  return cells;
 }

@@ -1,4 +1,5 @@
 import type { SubscriptionUnit } from '../compile/desired.js';
+import { Backoff } from '../model/backoff.js';
 import { messageOf } from '../model/problem.js';
 import type { Batch, SensorRow } from '../model/rows.js';
 import type { Job } from '../sensors/sensor.js';
@@ -8,8 +9,7 @@ import type { Logger } from './log.js';
 import type { Metrics } from './metrics.js';
 import { SensorNotes } from './sensor-notes.js';
 
-const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 60_000;
+const RESTART_WAITS = { firstMs: 500, longestMs: 60_000 };
 const PERIOD_OF_EVENTS_MS = 60_000;
 const LISTENING: Batch = { type: 'rows', time: 0, rows: [] };
 
@@ -106,17 +106,15 @@ export class Collectors {
         log.error({ subscription: job.id, err: error }, 'a batch could not be handled');
       }
     };
-    let retryMs = FIRST_RETRY_MS;
+    const backoff = new Backoff(RESTART_WAITS);
     for (let attempt = job; ; attempt = { ...job, startDelayMs: 0 }) {
       const startedAt = Date.now();
       const cause = await collectUntilDeath(() => target.collect(attempt, deliver, signal));
       if (signal.aborted) return;
-      if (Date.now() - startedAt > LONGEST_RETRY_MS) retryMs = FIRST_RETRY_MS;
       log.warn({ subscription: job.id, cause }, 'a collector died, and will be started again');
       deliver({ type: 'failed', time: Date.now(), reason: `the collector died: ${cause}` });
-      if (!(await sleep(retryMs, signal))) return;
+      if (!(await sleep(backoff.fail(Date.now() - startedAt), signal))) return;
       metrics.collectorRestarts.inc();
-      retryMs = Math.min(2 * retryMs, LONGEST_RETRY_MS);
     }
   }
 }

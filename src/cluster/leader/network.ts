@@ -14,18 +14,14 @@ import {
 } from '../../controller/health-query.js';
 import { localNetwork, type Network } from '../../controller/network.js';
 import { lotOf } from '../../controller/share.js';
-import { noColors } from '../../model/health.js';
 import { getOrCreate } from '../../model/objects.js';
 import { compareText } from '../../model/text.js';
-import type { ShownStranger } from '../../sensors/receiving/strangers.js';
+import { busiestOf, type ShownStranger } from '../../sensors/receiving/strangers.js';
 import { NOBODY, type Member } from '../assignment.js';
 import { answer, call } from '../messages.js';
 import { PeerError, type Peers } from '../peers.js';
-import type { Overview } from './overview.js';
+import { UNKNOWN, type Overview } from './overview.js';
 import type { Roster } from './roster.js';
-
-const MOST_STRANGERS = 100;
-const ONE_GRAY = { total: { ...noColors(), gray: 1 }, byTrigger: new Map() };
 
 /** Every replica answers for its own instances. */
 export function answerForOwn(peers: Peers, controller: Controller): void {
@@ -59,10 +55,15 @@ export class WholeNetwork implements Network {
     );
     const { views, ids } = this.overview;
     const unknown = new Map<string, Listed>();
-    for (const [id, view] of views) {
+    for (const view of query.device ? this.overview.onDevice(query.device) : views.values()) {
       if (view.digest && pages.has(view.owner)) continue;
       const statuses = view.digest ? [view.unknownStatus(silenceOf(view.owner))] : [...view.notGreen()];
-      unknown.set(id, { unit: view.unit, tally: ONE_GRAY, warning: undefined, statuses: () => statuses });
+      unknown.set(view.unit.id, {
+        unit: view.unit,
+        tally: UNKNOWN,
+        warning: undefined,
+        statuses: () => statuses,
+      });
     }
     const vouched = [...pages].map(([name, { items, next }]) => {
       const isVouched = (id: string): boolean => views.get(id)?.owner === name && !unknown.has(id);
@@ -104,8 +105,7 @@ export class WholeNetwork implements Network {
 
   strangers(): ShownStranger[] {
     const { members } = this.roster.assignment ?? NOBODY;
-    const all = members.flatMap(({ name }) => this.strangersOf.get(name) ?? []);
-    return all.sort((left, right) => right.count - left.count).slice(0, MOST_STRANGERS);
+    return busiestOf(members.flatMap(({ name }) => this.strangersOf.get(name) ?? []));
   }
 
   private ownerOf(lot: string): Member | undefined {

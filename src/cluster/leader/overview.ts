@@ -9,7 +9,7 @@ import type { Digest } from '../messages.js';
 
 const UNHEARD = 'no replica has reported on it yet';
 const ONE_GRAY = { ...noColors(), gray: 1 };
-const UNKNOWN: Tally = { total: ONE_GRAY, byTrigger: new Map([['', ONE_GRAY]]) };
+export const UNKNOWN: Tally = { total: ONE_GRAY, byTrigger: new Map([['', ONE_GRAY]]) };
 
 /** An instance as the replica that runs it last told of it. Until that has, it is gray. */
 export class RemoteView implements InstanceView {

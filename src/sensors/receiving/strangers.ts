@@ -19,6 +19,10 @@ const MOST_SHOWN = 100;
 const SHOWN_FOR_MS = 24 * 3_600_000;
 const LONGEST_NAME = 100;
 
+export function busiestOf<Item extends { count: number }>(strangers: readonly Item[]): Item[] {
+  return strangers.toSorted((left, right) => right.count - left.count).slice(0, MOST_SHOWN);
+}
+
 /** Counts all that strangers send, and lists the latest of them. */
 export class Strangers {
   /** Told of each of the first thousand, once. */
@@ -32,11 +36,8 @@ export class Strangers {
   }
 
   busiest(now: number): ShownStranger[] {
-    return this.all
-      .filter(({ lastSeen }) => lastSeen > now - SHOWN_FOR_MS)
-      .sort((left, right) => right.count - left.count)
-      .slice(0, MOST_SHOWN)
-      .map((stranger) => ({ ...stranger, lastSeen: formatTime(stranger.lastSeen) }));
+    const recent = this.all.filter(({ lastSeen }) => lastSeen > now - SHOWN_FOR_MS);
+    return busiestOf(recent).map((stranger) => ({ ...stranger, lastSeen: formatTime(stranger.lastSeen) }));
   }
 
   note(type: string, address: string, givenName?: string): void {

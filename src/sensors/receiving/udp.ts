@@ -25,7 +25,7 @@ export async function listenUdp<Subscriber>(
   const socket = await bindUdp(port, station.receiveOn);
   socket.on('error', () => station.countDrop('bad_packet', 1));
   const takeSafely = (datagram: Datagram): void => {
-    senders.foundAway.clear();
+    if (senders.foundAway.size > 0) senders.foundAway.clear();
     try {
       take(datagram);
     } catch {
